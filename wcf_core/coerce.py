@@ -1,0 +1,144 @@
+"""From whatever the caller holds to clean arrays, or to an error that names the cell."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wcf_core.arrays import Floats, Ints
+from wcf_core.errors import InputError, some
+
+PANDAS = (pd.Series, pd.DataFrame)
+
+
+def as_floats(values: Any, name: str) -> Floats:
+    """A float64 copy, with every kind of missing value as NaN."""
+    try:
+        cells = np.asarray(values)
+    except ValueError as error:
+        raise InputError(f"The rows of {name} differ in length. Give a rectangle.") from error
+    if cells.dtype.kind in "biuf":
+        return np.array(cells, dtype=np.float64, order="C")
+    if cells.dtype.kind not in "OUST":
+        raise InputError(f"{name} holds {cells.dtype} values. Convert them to real numbers.")
+    cells = np.where(pd.isna(cells), np.nan, cells.astype(object))
+    try:
+        return np.array(cells, dtype=np.float64, order="C")
+    except (TypeError, ValueError):
+        at = next(at for at, cell in np.ndenumerate(cells) if not _is_number(cell))
+        raise InputError(
+            f"{name} holds {cells[at]!r} at {describe_cell(values, at)}, which is not a number. "
+            "Correct that cell, or remove its row."
+        ) from None
+
+
+def describe_cell(values: Any, at: tuple[int, ...]) -> str:
+    """'row 3, column 'q7'', by label where there are labels."""
+    if isinstance(values, PANDAS):
+        at = tuple(axis[i] for axis, i in zip(values.axes, at, strict=True))
+    parts = zip(("row", "column"), at, strict=False)
+    return ", ".join(f"{axis} {some([label])}" for axis, label in parts) or "its only cell"
+
+
+def as_vector(values: Any, name: str) -> np.ndarray:
+    cells = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
+    if cells.ndim == 2 and cells.shape[1] == 1:
+        cells = cells[:, 0]
+    if cells.ndim != 1:
+        raise InputError(f"{name} must hold one value a unit, but has shape {cells.shape}.")
+    return pd.Series(cells).infer_objects().to_numpy() if cells.dtype == object else cells
+
+
+def as_treatment(values: Any, treated: object = None) -> Ints:
+    """0/1 codes. Any coding but 0/1 or False/True needs its treated level named."""
+    labels = pd.Series(as_vector(values, "The treatment"))
+    if labels.isna().any():
+        raise InputError(
+            f"The treatment is missing for {labels.isna().sum()} of {len(labels)} units "
+            f"(first: row {labels.isna().argmax()}). Fill it in, or remove those units."
+        )
+    levels = labels.unique().tolist()
+    if len(levels) > 2:
+        raise InputError(
+            f"The treatment has {len(levels)} levels ({some(levels)}), and must have two. "
+            "Recode it, or keep two arms."
+        )
+    if treated is not None:
+        if len(levels) == 2 and treated not in levels:
+            raise InputError(f"treated={treated!r} is not a level. Choose from {some(levels)}.")
+        return (labels == treated).to_numpy(dtype=np.int64)
+    if not all(level in (0, 1) for level in levels):
+        raise InputError(
+            f"The treatment is coded {some(levels)}, so the treated level is unknown. "
+            "Name it, as in Units(X, A, Q, treated=...), or recode to 0/1."
+        )
+    return labels.to_numpy(dtype=np.int64)
+
+
+def as_quantiles(values: Any, name: str = "Q") -> Floats:
+    Q = as_floats(values, name)
+    if Q.ndim != 2 or 0 in Q.shape:
+        raise InputError(
+            f"{name} must have a row a unit and a column a quantile level, but has shape "
+            f"{Q.shape}. Build it from records with Units.from_long."
+        )
+    bad = np.argwhere(~np.isfinite(Q))
+    if bad.size:
+        raise InputError(
+            f"{name} is missing or not finite in {len(bad)} of {Q.size} cells (first: "
+            f"{describe_cell(values, tuple(bad[0]))}). Fill them in, or remove those units."
+        )
+    falling = np.flatnonzero((np.diff(Q, axis=1) < 0).any(axis=1))
+    if falling.size:
+        raise InputError(
+            f"{name} decreases in {falling.size} of {len(Q)} rows (first: row {falling[0]}). "
+            "Order its columns by quantile level, or use Units.from_long."
+        )
+    return Q
+
+
+def as_weights(values: Any) -> Floats:
+    w = as_floats(as_vector(values, "sample_weight"), "sample_weight")
+    bad = np.flatnonzero(~np.isfinite(w) | (w < 0))
+    if bad.size:
+        raise InputError(
+            f"sample_weight is negative, missing or infinite for {bad.size} of {w.size} units "
+            f"(first: row {bad[0]}). Give every unit a finite weight of zero or more."
+        )
+    return w
+
+
+def as_clusters(values: Any) -> np.ndarray:
+    labels = as_vector(values, "cluster")
+    missing = np.flatnonzero(pd.isna(labels))
+    if missing.size:
+        raise InputError(
+            f"cluster is missing for {missing.size} of {labels.size} units (first: row "
+            f"{missing[0]}). Give each its cluster, or a label of its own."
+        )
+    return labels
+
+
+def in_order_of(index: pd.Index | None, values: Any, name: str) -> Any:
+    """Pandas objects are matched to the units by label; anything else by position."""
+    if index is None or not isinstance(values, PANDAS) or values.index.equals(index):
+        return values
+    if not (values.index.is_unique and index.is_unique):
+        cause = "differs from the units' and labels repeat"
+    else:
+        rows = values.index.get_indexer(index)
+        if (rows >= 0).all():
+            return values.iloc[rows]
+        cause = f"lacks the units {some(index[rows < 0])}"
+    raise InputError(
+        f"The index of {name} {cause}, so its rows cannot be matched. "
+        "Index it by unit, or pass .to_numpy() to match by position."
+    )
+
+
+def _is_number(cell: Any) -> bool:
+    try:
+        float(cell)
+    except (TypeError, ValueError):
+        return False
+    return True

@@ -1,0 +1,1 @@
+"""Compiled loops: arrays in, arrays out. Callers validate; nothing here checks a bound."""
