@@ -1,0 +1,1 @@
+"""`wcf audit`: how an analysis table was made, and which conclusions survive."""

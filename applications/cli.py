@@ -1,0 +1,86 @@
+"""The `wcf` command: finds its subcommands and turns expected failures into one line."""
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any, NoReturn
+
+import click
+
+USER_ERROR = 2
+INTERRUPTED = 130
+
+# A command's module imports little beyond click, because `wcf --help` loads them all.
+BUILT_IN = {
+    "audit": "applications.audit.command:audit",
+    "data": "applications.sources.command:data",
+    "fit": "applications.fit.command:fit",
+    "replicate": "applications.replication.command:replicate",
+}
+
+
+def _commands() -> dict[str, EntryPoint]:
+    found = {entry.name: entry for entry in entry_points(group="wcf.commands")}
+    return found | {name: EntryPoint(name, at, "wcf.commands") for name, at in BUILT_IN.items()}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(_commands())
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        entry = _commands().get(cmd_name)
+        return entry.load() if entry else None
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="wasserstein-causal-forests", message="wcf %(version)s")
+def wcf() -> None:
+    """Wasserstein Causal Forests: treatment effects on outcomes that are distributions."""
+
+
+def describe(error: BaseException) -> str:
+    """An expected failure in one line."""
+    message = str(error)
+    if isinstance(error, OSError) and error.strerror:
+        message = f"{error.strerror}: {error.filename}" if error.filename else error.strerror
+    return " ".join(message.split())
+
+
+def _stop(message: str, status: int) -> NoReturn:
+    click.echo(message, err=True)
+    sys.exit(status)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print("Warning:", " ".join(str(message).split()), file=sys.stderr)
+
+
+def main(args: Sequence[str] | None = None) -> NoReturn:
+    """Run `wcf`. Exits 0 on success, 1 if a number or check disagrees, 2 on a user's mistake."""
+    # A scheduler's SIGTERM then cleans up as Ctrl-C does.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            status = wcf.main(args, prog_name="wcf", standalone_mode=False)
+    except click.exceptions.NoArgsIsHelpError as error:
+        _stop(error.format_message(), USER_ERROR)
+    except click.ClickException as error:
+        _stop(f"Error: {' '.join(error.format_message().split())}", USER_ERROR)
+    except (click.Abort, KeyboardInterrupt):
+        _stop("Interrupted.", INTERRUPTED)
+    except MemoryError:
+        _stop("Error: out of memory. Use fewer jobs or a smaller input.", USER_ERROR)
+    except (ValueError, OSError) as error:
+        from wcf_core.errors import InputError
+
+        if not isinstance(error, InputError | OSError) or os.environ.get("WCF_TRACEBACK"):
+            raise
+        _stop(f"Error: {describe(error)}", USER_ERROR)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    sys.exit(status if isinstance(status, int) else 0)

@@ -1,0 +1,1 @@
+"""`wcf replicate`: fit as the paper did, and compare with what it prints."""

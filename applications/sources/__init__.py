@@ -1,0 +1,1 @@
+"""Third-party files: what they are, where they are kept, and how they are fetched."""
