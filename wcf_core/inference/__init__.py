@@ -1,0 +1,1 @@
+"""Estimates, intervals and tests from matrices of scores, whatever learner made them."""

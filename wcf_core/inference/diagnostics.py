@@ -1,0 +1,147 @@
+"""Whether the arms are comparable: overlap of the propensities and balance of the covariates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from wcf_core.arrays import Bools, Floats
+from wcf_core.crossfit import CrossFit
+from wcf_core.errors import some
+from wcf_core.inference.checks import warn
+from wcf_core.inference.covariates import as_table, numeric_columns
+from wcf_core.inference.display import Result
+from wcf_core.inference.labels import independent_groups, unit_weights
+from wcf_core.inference.scores import TARGETS, balancing_weights
+from wcf_core.units import Units
+
+LOW, HIGH = 0.05, 0.95
+# A few extreme propensities are the usual tail of a fitted model.
+_TOLERATED_SHARE = 0.01
+# The chance of reporting a one-armed covariate value in a completely randomised experiment.
+_FALSE_ALARM = 1e-3
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Overlap(Result):
+    """Each unit's `propensity`, averaged over splits, and the `units` it belongs to."""
+
+    propensity: Floats
+    units: Units
+
+    def tidy(self) -> pd.DataFrame:
+        """One row an arm. `n_below` and `n_above` count propensities beyond 0.05 and 0.95."""
+        A, rows = self.units.A, []
+        weight = unit_weights(self.units) * balancing_weights(A, self.propensity, "all")
+        for code, arm in enumerate(("control", "treated")):
+            e, w = self.propensity[code == A], weight[code == A]
+            rows.append(
+                {
+                    "arm": arm,
+                    "n": len(e),
+                    "min": e.min(),
+                    "mean": e.mean(),
+                    "max": e.max(),
+                    "n_below": (e < LOW).sum(),
+                    "n_above": (e > HIGH).sum(),
+                    "effective_n": w.sum() ** 2 / (w**2).sum(),
+                    "largest_weight_share": w.max() / w.sum(),
+                }
+            )
+        return pd.DataFrame(rows)
+
+    def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
+        notes = [
+            f"n_below and n_above count propensities beyond {LOW} and {HIGH}.",
+            "effective_n is Kish's sample size under inverse-propensity weights.",
+        ]
+        return "Overlap of the propensities", self.tidy(), notes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Balance(Result):
+    """Standardised mean differences of the covariates between the arms."""
+
+    _table: pd.DataFrame
+    _target: str
+
+    def tidy(self) -> pd.DataFrame:
+        """One row a covariate or category: arm means, `smd_raw` and `smd_weighted`."""
+        return self._table.copy()
+
+    def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
+        note = (
+            "smd: treated less control mean, over the pooled SD. Beyond 0.1 is usually a concern."
+        )
+        return f"Covariate balance, weighted to {TARGETS[self._target]}", self._table, [note]
+
+
+def balance(cross_fit: CrossFit, target: str) -> Balance:
+    """Both differences use the unadjusted pooled SD, so that they can be compared."""
+    units = cross_fit.units
+    weight = unit_weights(units)
+    adjusted = weight * balancing_weights(units.A, cross_fit.propensity, target).mean(axis=0)
+    rows = []
+    for name, column in numeric_columns(as_table(units.X)).items():
+        x = column.to_numpy()
+        arms = [(arm == units.A) & ~np.isnan(x) & (weight > 0) for arm in (0, 1)]
+        if not all(arm.any() for arm in arms):
+            continue  # its "missing" row shows the imbalance
+        raw, weighted = ([np.average(x[a], weights=w[a]) for a in arms] for w in (weight, adjusted))
+        variances = [
+            np.average((x[arm] - mean) ** 2, weights=weight[arm])
+            for arm, mean in zip(arms, raw, strict=True)
+        ]
+        gaps = np.array([raw[1] - raw[0], weighted[1] - weighted[0]])
+        with np.errstate(divide="ignore"):
+            smd = gaps / np.sqrt(np.mean(variances)) if np.ptp(x[arms[0] | arms[1]]) else [0.0, 0.0]
+        rows.append((name, raw[1], raw[0], *smd))
+    columns = ["covariate", "mean_treated", "mean_control", "smd_raw", "smd_weighted"]
+    return Balance(pd.DataFrame(rows, columns=columns), target)
+
+
+def warn_of_poor_overlap(cross_fit: CrossFit, target: str) -> None:
+    """Warn of units in the target population that have no counterpart in the other arm."""
+    if target == "overlap":
+        return
+    units, e = cross_fit.units, cross_fit.propensity.mean(axis=0)
+    # The effect on the treated needs controls like them, and no treated like the controls.
+    needs_match = np.ones(len(units), dtype=bool) if target == "all" else units.A == 1
+    extreme = needs_match & ((e > HIGH) | ((e < LOW) & (target == "all")))
+    one_armed, values = _one_armed_values(units, needs_match)
+    findings = []
+    if values:
+        findings.append(
+            f"{one_armed.sum():,} units have a covariate value that occurs in one arm only "
+            f"({some(values, 3)})"
+        )
+    if extreme.mean() > _TOLERATED_SHARE:
+        limits = f"below {LOW} or above {HIGH}" if target == "all" else f"above {HIGH}"
+        findings.append(f"{extreme.sum():,} of {len(units):,} units have a propensity {limits}")
+    if findings:
+        targets = "target='overlap' or 'treated'" if target == "all" else "target='overlap'"
+        warn(
+            f"Poor overlap: {', and '.join(findings)}. Their effects rest on extrapolation. "
+            f"Use {targets}, or trim() the sample."
+        )
+
+
+def _one_armed_values(units: Units, among: Bools) -> tuple[Bools, list[str]]:
+    """Covariate values held by too many units of one arm for chance, and by none of the other.
+
+    A penalised propensity model shrinks such a group towards the middle, and so can hide it.
+    """
+    groups, rate = independent_groups(units), units.A.mean()
+    table = as_table(units.X)
+    affected, names = np.zeros(len(units), dtype=bool), []
+    for name, column in table.items():
+        codes, levels = pd.factorize(column, use_na_sentinel=False)
+        sizes, treated = np.bincount(codes), np.bincount(codes, units.A)
+        chance = np.where(treated == 0, 1 - rate, np.where(treated == sizes, rate, 1.0))
+        threshold = _FALSE_ALARM / (len(levels) * table.shape[1])
+        for level in np.flatnonzero(chance**sizes < threshold):
+            rows = (codes == level) & among
+            if chance[level] ** len(np.unique(groups[rows])) < threshold:
+                affected |= rows
+                names.append(f"{name} = {levels[level]}")
+    return affected, names

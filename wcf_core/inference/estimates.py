@@ -1,0 +1,210 @@
+"""Labelled estimates: the table, contrasts and joint tests that all results share."""
+
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from wcf_core.arrays import Ints
+from wcf_core.errors import InputError
+from wcf_core.inference.checks import check_choice, check_level
+from wcf_core.inference.display import Result
+from wcf_core.inference.linear import Linear
+from wcf_core.inference.multiplier import Family
+
+N_DRAWS = 2_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JointTests(Result):
+    """Tests that several estimates are all zero, each by its largest absolute t statistic."""
+
+    _table: pd.DataFrame
+
+    def tidy(self) -> pd.DataFrame:
+        """One row a hypothesis: `statistic`, `n_restrictions` and `p_value`."""
+        return self._table.copy()
+
+    def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
+        return "Joint tests", self._table, ["Largest absolute t statistic; multiplier bootstrap."]
+
+
+def joint_test(linear: Linear, n_draws: int, random_state: Any) -> dict[str, Any]:
+    """The columns of one row of `JointTests`."""
+    family = Family(linear, n_draws, random_state)
+    return {
+        "statistic": np.abs(linear.t_statistic).max(initial=0.0),
+        "n_restrictions": family.size,
+        "p_value": family.adjusted_p_values().min(initial=1.0),
+    }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimates(Result):
+    """Estimates with their joint uncertainty."""
+
+    _title: str
+    _labels: pd.DataFrame  # columns that identify a row
+    _linear: Linear
+    _extras: pd.DataFrame  # n, and plug_in where there is one
+    _ids: pd.Index
+    _notes: list[str]
+
+    # A curve has a band by default, and one for each value of this label.
+    _band_within: ClassVar[str | None] = None
+
+    def tidy(
+        self,
+        level: float = 0.95,
+        *,
+        simultaneous: bool | None = None,
+        n_draws: int = N_DRAWS,
+        random_state: Any = 0,
+    ) -> pd.DataFrame:
+        """One row an estimate, with a pointwise interval and the p-value of a zero effect.
+
+        `simultaneous` (the default for curves) adds `band_low` and `band_high`, which hold for
+        all rows at once, and the Romano-Wolf `p_adjusted`.
+        """
+        check_level(level)
+        linear = self._linear
+        low, high = linear.interval(1 - level)
+        table = self._labels.assign(
+            estimate=linear.estimate,
+            std_error=linear.std_error,
+            ci_low=low,
+            ci_high=high,
+            p_value=linear.p_value,
+            **self._extras,
+            df=linear.df,
+        )
+        if not (self._band_within is not None if simultaneous is None else simultaneous):
+            return table
+        alpha, adjusted = np.empty(len(table)), np.empty(len(table))
+        for rows in self._rows_by(self._band_within).values():
+            family = Family(linear.take(rows), n_draws, random_state)
+            alpha[rows] = family.pointwise_alpha(1 - level)
+            adjusted[rows] = family.adjusted_p_values()
+        low, high = linear.interval(alpha)
+        return table.assign(band_low=low, band_high=high, p_adjusted=adjusted)
+
+    def select(self, **labels: Any) -> Self:
+        """The rows with the given labels, as in `select(functional=["p10", "p90"], stratum="all")`.
+
+        Bands, adjusted p-values and joint tests then range over those rows only.
+        """
+        keep = np.ones(len(self._labels), dtype=bool)
+        for column, wanted in labels.items():
+            check_choice(column, list(self._labels), "label")
+            wanted = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]
+            for value in wanted:
+                check_choice(value, list(self._rows_by(column)), column)
+            keep &= self._labels[column].isin(wanted).to_numpy()
+        if not keep.any():
+            raise InputError("select() leaves no row. Name at least one label of each column.")
+        return replace(
+            self,
+            _labels=self._labels[keep].reset_index(drop=True),
+            _linear=self._linear.take(np.flatnonzero(keep)),
+            _extras=self._extras[keep].reset_index(drop=True),
+        )
+
+    def contrast(self, first: Any = None, second: Any = None, **pair: Any) -> "Estimates":
+        """`first` minus `second`: two functionals in each stratum, or two strata.
+
+        Where the two names could be either, say which: `contrast(stratum=("Q4", "Q1"))`.
+        """
+        column, first, second = self._contrast_column(first, second, pair)
+        groups = self._rows_by(column)
+        plus, minus = groups[first], groups[second]
+        identity = sparse.eye_array(len(self._labels), format="csr")
+        labels = self._labels.iloc[plus].assign(**{column: f"{first} - {second}"})
+        extras = self._extras.iloc[plus].reset_index(drop=True)
+        other = self._extras.iloc[minus].reset_index(drop=True)
+        if "plug_in" in extras:
+            extras["plug_in"] -= other["plug_in"]
+        if column == "stratum":
+            nested = "all" in (first, second)
+            extras["n"] = (
+                np.maximum(extras["n"], other["n"]) if nested else extras["n"] + other["n"]
+            )
+        return Estimates(
+            f"{self._title}: {first} minus {second}",
+            labels.reset_index(drop=True),
+            self._linear.combine(identity[plus] - identity[minus]),
+            extras,
+            self._ids,
+            self._notes,
+        )
+
+    def test(self, *, n_draws: int = N_DRAWS, random_state: Any = 0) -> JointTests:
+        """Joint tests. Constant estimates, and those without a finite error, take no part."""
+        rows = [
+            {**labels, **joint_test(linear, n_draws, random_state)}
+            for labels, linear in self._hypotheses()
+        ]
+        return JointTests(pd.DataFrame(rows))
+
+    def covariance(self) -> pd.DataFrame:
+        """The covariance matrix of the estimates."""
+        linear, index = self._linear, pd.MultiIndex.from_frame(self._labels)
+        matrix = linear.covariance() * np.outer(linear.testable, linear.testable)
+        np.fill_diagonal(matrix, linear.std_error**2)
+        return pd.DataFrame(matrix, index=index, columns=index)
+
+    def influence(self) -> pd.DataFrame:
+        """Each unit's pull on each estimate: about how far the estimate falls without that unit.
+
+        One row a unit. For a plain average it is the unit's score, less the average, over n.
+        """
+        columns = pd.MultiIndex.from_frame(self._labels)
+        return pd.DataFrame(self._linear.influence.toarray(), index=self._ids, columns=columns)
+
+    def _hypotheses(self) -> list[tuple[dict[str, Any], Linear]]:
+        return [({"hypothesis": "all zero"}, self._linear)]
+
+    def _rows_by(self, column: str | None) -> dict[Any, Ints]:
+        if column is None:
+            return {None: np.arange(len(self._labels))}
+        codes, labels = pd.factorize(self._labels[column])
+        return {label: np.flatnonzero(codes == code) for code, label in enumerate(labels.tolist())}
+
+    def _deviations(self, rows: Ints) -> Linear:
+        """Each of `rows` that has a finite error, less their average by number of units."""
+        rows = rows[self._linear.df[rows] > 0]
+        weights = self._extras["n"].to_numpy()[rows]
+        centring = np.eye(len(rows)) - weights / weights.sum()
+        return self._linear.take(rows).combine(sparse.csr_array(centring))
+
+    def _contrast_column(
+        self, first: Any, second: Any, pair: dict[str, Any]
+    ) -> tuple[str, Any, Any]:
+        known = {column: list(self._rows_by(column)) for column in self._labels}
+        if pair:
+            (column, names), *others = pair.items()
+            check_choice(column, list(known), "label")
+            if others or not isinstance(names, tuple | list) or len(names) != 2:
+                raise InputError("A contrast takes one pair, such as stratum=('Q4', 'Q1').")
+            first, second = names
+            known = {column: known[column]}
+        for name in (first, second):
+            check_choice(name, [label for labels in known.values() for label in labels], "label")
+        columns = [
+            column for column, labels in known.items() if first in labels and second in labels
+        ]
+        if len(columns) != 1:
+            raise InputError(
+                f"{first!r} and {second!r} must both be labels of just one of {list(known)}. "
+                "To say which, pass a pair such as stratum=('Q4', 'Q1')."
+            )
+        return columns[0], first, second
+
+    def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
+        table = self.tidy().drop(columns=["df", "p_adjusted"], errors="ignore")
+        band = " and simultaneous band" if "band_low" in table else ""
+        notes = [f"95% pointwise intervals{band}.", *self._notes]
+        if self._linear.constant.any():
+            notes.append("Rows with a standard error of 0 are constant in the data.")
+        return self._title, table, notes
