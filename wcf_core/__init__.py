@@ -1,0 +1,49 @@
+"""Causal effects when each unit's outcome is a distribution.
+
+The names in `__all__` are the public interface; the modules behind them are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from wcf_core.errors import InputError, WCFWarning
+    from wcf_core.estimator import WassersteinCausalForest
+    from wcf_core.grid import Grid
+    from wcf_core.inference.permutation import permutation_test
+    from wcf_core.inference.references import AverageOf
+    from wcf_core.law import Law
+    from wcf_core.units import Units
+
+__all__ = [
+    "AverageOf",
+    "Grid",
+    "InputError",
+    "Law",
+    "Units",
+    "WCFWarning",
+    "WassersteinCausalForest",
+    "permutation_test",
+]
+
+# Imported on first use, so that the command line can answer before numba has loaded.
+_MODULES = {
+    "AverageOf": "inference.references",
+    "Grid": "grid",
+    "InputError": "errors",
+    "Law": "law",
+    "Units": "units",
+    "WCFWarning": "errors",
+    "WassersteinCausalForest": "estimator",
+    "permutation_test": "inference.permutation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'wcf_core' has no attribute {name!r}")
+    return getattr(import_module(f"wcf_core.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

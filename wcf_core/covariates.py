@@ -1,0 +1,152 @@
+"""Covariates of any kind, as one complete numeric matrix."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wcf_core.arrays import Floats, Ints
+from wcf_core.coerce import as_floats, describe_cell
+from wcf_core.errors import InputError, WCFWarning, some
+from wcf_core.limits import MAX_CATEGORIES, MAX_CELLS, MAX_COLUMNS, check_limit
+
+_NUMBERS_AS_OBJECTS = {"decimal", "floating", "integer", "mixed-integer-float", "boolean", "empty"}
+
+
+@dataclass(frozen=True, eq=False)
+class Covariate:
+    """A number stands as it is, with its median for a gap; a category gets a column a level.
+
+    One that had gaps in the fit also gets a column that marks them.
+    """
+
+    name: str
+    levels: list[str] | None
+    median: float
+    has_gaps: bool
+
+    @classmethod
+    def learn(cls, values: pd.Series) -> Covariate:
+        name, has_gaps = str(values.name), bool(values.isna().any())
+        if not is_categorical(values):
+            numbers = _numbers(values)
+            seen = numbers[~np.isnan(numbers)]
+            return cls(name, None, float(np.median(seen)) if seen.size else 0.0, has_gaps)
+        levels = sorted(set(_labels(values).dropna()))
+        remedy = "Group them, convert it to numbers, or leave it out if it is an id."
+        check_limit(len(levels), MAX_CATEGORIES, f"categories in covariate {name!r}", remedy)
+        return cls(name, levels, 0.0, has_gaps)
+
+    @property
+    def width(self) -> int:
+        return (1 if self.levels is None else len(self.levels)) + self.has_gaps
+
+    def encode(self, values: pd.Series, out: Floats) -> None:
+        gaps = values.isna().to_numpy()
+        if self.has_gaps:
+            out[:, -1] = gaps
+        if self.levels is None:
+            out[:, 0] = np.where(gaps, self.median, _numbers(values))
+            return
+        labels = _labels(values)
+        codes = pd.Index(self.levels, dtype=object).get_indexer(labels)
+        out[np.flatnonzero(codes >= 0), codes[codes >= 0]] = 1.0
+        if (unseen := (codes < 0) & ~gaps).any():
+            warnings.warn(
+                f"{unseen.sum()} rows have a level of {self.name!r} that the fit never saw "
+                f"({some(labels[unseen].unique())}). They count as none of its levels.",
+                WCFWarning,
+                stacklevel=4,
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Encoder:
+    """Columns are matched by name where both tables have names, and otherwise by position."""
+
+    covariates: list[Covariate]
+    named: bool
+
+    @classmethod
+    def learn(cls, X: Any) -> Encoder:
+        table = _as_table(X)
+        covariates = [Covariate.learn(values) for _, values in table.items()]
+        width = sum(covariate.width for covariate in covariates)
+        remedy = "Group rare categories, or keep fewer covariates."
+        check_limit(width, MAX_COLUMNS, "columns (one a number, one a category's level)", remedy)
+        check_limit(width * len(table), MAX_CELLS, "cells of covariates", remedy)
+        return cls(covariates, isinstance(X, pd.DataFrame))
+
+    @property
+    def source(self) -> Ints:
+        """The covariate behind each column."""
+        widths = np.array([covariate.width for covariate in self.covariates], dtype=np.int64)
+        return np.repeat(np.arange(widths.size), widths)
+
+    def encode(self, X: Any) -> Floats:
+        table, names = _as_table(X), [covariate.name for covariate in self.covariates]
+        if self.named and isinstance(X, pd.DataFrame):
+            if absent := [name for name in names if name not in table.columns]:
+                extra = [name for name in table.columns if name not in names]
+                raise InputError(
+                    f"X lacks the fitted covariates {some(absent)}"
+                    + (f", and has {some(extra)}, which the fit did not" if extra else "")
+                    + ". Use the column names of the fit."
+                )
+            table = table[names]
+        if table.shape[1] != len(names):
+            raise InputError(
+                f"X has {table.shape[1]} columns, but the model was fitted on {len(names)}. "
+                "Give the same covariates."
+            )
+        # With no covariates, one constant column keeps every model well defined.
+        out, at = np.zeros((len(table), max(self.source.size, 1))), 0
+        for covariate, (_, values) in zip(self.covariates, table.items(), strict=True):
+            covariate.encode(values, out[:, at : at + covariate.width])
+            at += covariate.width
+        return out
+
+
+def is_categorical(values: pd.Series) -> bool:
+    """Text and pandas categoricals are categories; everything else must be numbers."""
+    kind = pd.api.types.infer_dtype(values, skipna=True)
+    if values.dtype == object and kind.startswith("mixed"):
+        return all(isinstance(cell, str) for cell in values.dropna())
+    return kind in ("string", "categorical") or (
+        values.dtype == object and kind not in _NUMBERS_AS_OBJECTS
+    )
+
+
+def _as_table(X: Any) -> pd.DataFrame:
+    if not isinstance(X, pd.DataFrame | pd.Series):
+        X = as_floats(X, "X")
+        if X.ndim != 2:
+            raise InputError(f"X must have a row a unit and a column a covariate, not {X.shape}.")
+    table = pd.DataFrame(X).rename(columns=str)
+    if table.columns.has_duplicates:
+        repeated = table.columns[table.columns.duplicated()].unique()
+        raise InputError(f"X has more than one column named {some(repeated)}. Rename them.")
+    return table
+
+
+def _numbers(values: pd.Series) -> Floats:
+    numbers = as_floats(values, f"Covariate {values.name!r}")
+    if (infinite := np.flatnonzero(np.isinf(numbers))).size:
+        raise InputError(
+            f"Covariate {values.name!r} is infinite at {describe_cell(values, (infinite[0],))}. "
+            "Correct it, or mark it missing with NaN."
+        )
+    return numbers
+
+
+def _labels(values: pd.Series) -> pd.Series:
+    """Levels as text, with 1 and 1.0 alike: a gap turns a column of whole numbers into floats."""
+
+    def spell(level: Any) -> str:
+        return str(int(level) if isinstance(level, float) and level.is_integer() else level)
+
+    return values.astype(object).map(spell, na_action="ignore").astype(object)
