@@ -74,11 +74,63 @@ class Units:
         self.dropped = dict(dropped or {})
 
     @classmethod
-    def from_long(cls, df: pd.DataFrame, **options: Any) -> Units:
-        """Build units from one row a record."""
+    def from_long(
+        cls,
+        df: pd.DataFrame,
+        *,
+        unit: Any,
+        outcome: Any,
+        treatment: Any,
+        covariates: Any = (),
+        weight: Any = None,
+        cluster: Any = None,
+        rule: str = "hazen",
+        levels: Any = None,
+        quadrature_weights: Any = None,
+        treated: object = None,
+        sample_weight: Any = None,
+        min_size: int = 1,
+        match_sizes: bool | int = False,
+        n_draws: int = 20,
+        random_state: int | None = 0,
+    ) -> Units:
+        """Build units, sorted by id, from one row a record. Arguments name columns of `df`.
+
+        `unit` is one column or several. `weight` weighs records within their unit, and
+        `sample_weight` weighs units. `treatment`, `cluster` and `sample_weight` must be constant
+        in a unit; `treated` names the treated level unless it is 1 or True.
+
+        Numeric `covariates` become weighted means. Labels stay labels, or become one share a label
+        if they vary within any unit. Quantiles follow `rule` ("hazen" or "paper") at `levels`
+        (25 midpoints by default), which have `quadrature_weights` as in `Grid`.
+
+        Records with a missing value outside the covariates, with zero weight, or in a unit of
+        fewer than `min_size` are left out with a warning and counted in `dropped`.
+
+        `match_sizes` compares units at one size: the smallest unit's if True, else the number
+        given, below which units are left out. Every unit is subsampled `n_draws` times, seeded by
+        `random_state`; the law is fitted to the first draw and effects average over all.
+        """
         from wcf_core.records import units_from_long
 
-        return units_from_long(df, **options)
+        return units_from_long(
+            df,
+            unit=unit,
+            outcome=outcome,
+            treatment=treatment,
+            covariates=covariates,
+            weight=weight,
+            cluster=cluster,
+            rule=rule,
+            levels=levels,
+            quadrature_weights=quadrature_weights,
+            treated=treated,
+            sample_weight=sample_weight,
+            min_size=min_size,
+            match_sizes=match_sizes,
+            n_draws=n_draws,
+            random_state=random_state,
+        )
 
     def __len__(self) -> int:
         return len(self.Q)

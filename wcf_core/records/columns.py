@@ -1,0 +1,102 @@
+"""Columns of a table of records, checked and typed."""
+
+from collections.abc import Hashable, Iterable
+from numbers import Number
+
+import numpy as np
+import pandas as pd
+
+from wcf_core.arrays import Floats
+from wcf_core.errors import InputError, unknown_name
+from wcf_core.limits import check_limit
+
+MAX_RECORDS = 100_000_000
+
+# Grades K, 1, ..., 12 are labels; more distinct whole numbers than this are a measurement.
+_MOST_NUMBERS_AMONG_LABELS = 20
+
+
+def check_record_count(count: int) -> None:
+    remedy = "Compute each unit's quantiles beforehand, or sample the records."
+    check_limit(count, MAX_RECORDS, "records", remedy)
+
+
+def as_names(names: Hashable | Iterable[Hashable]) -> list[Hashable]:
+    """One column name or several, as a list without repeats."""
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        return [] if names is None else [names]
+    return list(dict.fromkeys(names))
+
+
+def column(df: pd.DataFrame, name: Hashable) -> pd.Series:
+    """The one column, or index level, of that name."""
+    if not isinstance(name, Hashable):
+        raise InputError(f"Expected the name of a column, but got a {type(name).__name__}.")
+    if name not in df.columns:
+        if name is not None and name in df.index.names:
+            return pd.Series(df.index.get_level_values(name), index=df.index, name=name)
+        raise unknown_name(name, df.columns)
+    values = df[name]
+    if isinstance(values, pd.DataFrame):
+        raise InputError(f"{values.shape[1]} columns are called {name!r}. Rename or drop one.")
+    return values
+
+
+def cell(values: pd.Series, position: int) -> str:
+    """Where a value stands and what it is, for a message."""
+    value = values.iloc[position]
+    shown = repr(value[:60]) if isinstance(value, str) else str(value)
+    where = "line" if values.index.name == "line" else "row"
+    return f"Column {values.name!r}, {where} {values.index[position]}, holds {shown}"
+
+
+def numbers(values: pd.Series) -> Floats:
+    """A column as float64, with NaN where it is missing."""
+    if values.dtype.kind in "mMc":
+        raise InputError(f"Column {values.name!r} holds {values.dtype}. Convert it to numbers.")
+    parsed = _parsed(values)
+    unreadable = np.flatnonzero(np.isnan(parsed) & values.notna().to_numpy())
+    if unreadable.size and values.dtype.kind != "f":
+        raise InputError(
+            f"{cell(values, unreadable[0])}, which is not a number (cells like it: "
+            f"{unreadable.size}). Correct it, or set it to missing."
+        )
+    infinite = np.flatnonzero(np.isinf(parsed))
+    if infinite.size:
+        raise InputError(
+            f"{cell(values, infinite[0])} (infinite cells: {infinite.size}). "
+            "Correct it, or set it to missing; the log of zero is a common cause."
+        )
+    return parsed
+
+
+def is_measurement(values: pd.Series) -> bool:
+    """Whether a column is meant as numbers, even if some cells are not, rather than as labels."""
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return False
+    if pd.api.types.is_numeric_dtype(values):
+        return True
+    distinct = pd.Series(values.dropna().unique(), dtype=object)
+    if all(isinstance(value, Number | np.bool_) for value in distinct):
+        return True
+    return looks_measured(_parsed(distinct))
+
+
+def looks_measured(distinct: Floats) -> bool:
+    """The same question for a column's distinct values, with NaN for each that is text."""
+    found = distinct[~np.isnan(distinct)]
+    if found.size == distinct.size:
+        return True
+    varied = found.size > _MOST_NUMBERS_AMONG_LABELS or bool((found != np.round(found)).any())
+    return varied and 2 * found.size > distinct.size
+
+
+def _parsed(values: pd.Series) -> Floats:
+    if not pd.api.types.is_numeric_dtype(values):
+        values = values.astype(object).where(values.notna(), np.nan)
+        try:
+            # float() rounds decimal text correctly; to_numeric can be off in the last bit.
+            return values.to_numpy(dtype=np.float64)
+        except (TypeError, ValueError):
+            values = pd.to_numeric(values, errors="coerce")
+    return values.to_numpy(dtype=np.float64, na_value=np.nan)
