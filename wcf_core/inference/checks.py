@@ -1,21 +1,10 @@
-"""Checks of the options that several results share, and the way they warn."""
+"""How inference refuses an unknown name, and how it warns."""
 
 import sys
 import warnings
 from collections.abc import Hashable, Sequence
-from numbers import Integral, Real
 
-from wcf_core.errors import InputError, WCFWarning, unknown_name
-
-
-def check_level(level: float) -> None:
-    if not (isinstance(level, Real) and 0 < level < 1):
-        raise InputError(f"level must lie between 0 and 1, such as 0.95; got {level!r}.")
-
-
-def check_count(count: int, name: str) -> None:
-    if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
-        raise InputError(f"{name} must be a positive whole number; got {count!r}.")
+from wcf_core.errors import WCFWarning, unknown_name
 
 
 def check_choice(value: object, choices: Sequence[object], name: str) -> None:

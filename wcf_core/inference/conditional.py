@@ -1,6 +1,5 @@
 """How effects vary with covariates: a kernel curve, and the best linear projection."""
 
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from wcf_core.inference.linear import Linear
 from wcf_core.inference.regression import Cell, regress
 from wcf_core.inference.scores import Scores
 from wcf_core.limits import check_limit
+from wcf_core.settings import check_number
 from wcf_core.units import Units
 
 INTERCEPT = "intercept"
@@ -57,8 +57,7 @@ def smooth(scores: Scores, moderator: Any, at: Any, bandwidth: float | None) -> 
     known = values[np.isfinite(values)]
     if bandwidth is None:
         bandwidth = _undersmoothing_bandwidth(known)
-    elif not (isinstance(bandwidth, Real) and 0 < bandwidth < np.inf):
-        raise InputError(f"bandwidth must be a positive number; got {bandwidth!r}.")
+    check_number("bandwidth", bandwidth)
     if at is None:
         at = np.quantile(known, np.linspace(0.05, 0.95, 25), method="inverted_cdf")
     points = np.unique(as_floats(at, "at"))

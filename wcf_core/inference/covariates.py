@@ -10,6 +10,7 @@ from sklearn.model_selection import KFold, cross_val_predict
 
 from wcf_core.arrays import Floats
 from wcf_core.coerce import as_floats
+from wcf_core.covariates import is_categorical
 from wcf_core.errors import InputError
 from wcf_core.limits import MAX_CATEGORIES, check_limit
 from wcf_core.units import Units
@@ -42,9 +43,7 @@ def numeric_columns(table: pd.DataFrame, drop_first: bool = False) -> pd.DataFra
 
 def as_numbers(column: pd.Series) -> Floats | None:
     """The column as floats, or None if it holds labels."""
-    kind = pd.api.types.infer_dtype(column, skipna=True)
-    numeric = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty")
-    return as_floats(column, str(column.name)) if kind in numeric else None
+    return None if is_categorical(column) else as_floats(column, f"Covariate {column.name!r}")
 
 
 def completed(columns: pd.DataFrame) -> pd.DataFrame:

@@ -9,10 +9,11 @@ from scipy import sparse
 
 from wcf_core.arrays import Ints
 from wcf_core.errors import InputError
-from wcf_core.inference.checks import check_choice, check_level
+from wcf_core.inference.checks import check_choice
 from wcf_core.inference.display import Result
 from wcf_core.inference.linear import Linear
 from wcf_core.inference.multiplier import Family
+from wcf_core.settings import check_number
 
 N_DRAWS = 2_000
 
@@ -68,7 +69,7 @@ class Estimates(Result):
         `simultaneous` (the default for curves) adds `band_low` and `band_high`, which hold for
         all rows at once, and the Romano-Wolf `p_adjusted`.
         """
-        check_level(level)
+        check_number("level", level, 0, 1)
         linear = self._linear
         low, high = linear.interval(1 - level)
         table = self._labels.assign(

@@ -13,8 +13,8 @@ from scipy import stats
 
 from wcf_core.arrays import Floats
 from wcf_core.errors import InputError
-from wcf_core.inference.checks import check_count
 from wcf_core.inference.linear import Linear
+from wcf_core.settings import as_seed, check_count
 
 MAX_FAMILY = 2_500
 
@@ -23,7 +23,7 @@ class Family:
     """Joint inference on the estimates of a `Linear` that vary and have a finite error."""
 
     def __init__(self, linear: Linear, n_draws: int, random_state: Any) -> None:
-        check_count(n_draws, "n_draws")
+        check_count("n_draws", n_draws, 1)
         self._p_value = linear.p_value
         self._members = np.flatnonzero(linear.testable)
         if self.size > MAX_FAMILY:
@@ -31,7 +31,7 @@ class Family:
                 f"Joint inference on {self.size:,} estimates exceeds the limit of {MAX_FAMILY:,}. "
                 "Narrow the family with select()."
             )
-        noise = np.random.default_rng(random_state).standard_normal((n_draws, self.size))
+        noise = np.random.default_rng(as_seed(random_state)).standard_normal((n_draws, self.size))
         self._draws = np.abs(noise @ _correlation_root(linear.take(self._members).covariance()))
 
     @property

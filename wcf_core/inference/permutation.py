@@ -9,7 +9,7 @@ import pandas as pd
 from wcf_core.arrays import Bools, Floats
 from wcf_core.errors import InputError, some
 from wcf_core.inference.assignments import Design, read_design
-from wcf_core.inference.checks import check_count, warn
+from wcf_core.inference.checks import warn
 from wcf_core.inference.covariates import residualize
 from wcf_core.inference.differences import BlockedDifference
 from wcf_core.inference.display import Result
@@ -22,6 +22,7 @@ from wcf_core.inference.outcomes import (
     quantile_outcomes,
 )
 from wcf_core.parallel import serial_blas
+from wcf_core.settings import as_seed, check_count
 from wcf_core.units import Units
 
 MAX_STATISTICS = 50_000_000
@@ -94,7 +95,7 @@ def permutation_test(
     """
     if not isinstance(units, Units):
         raise InputError("permutation_test needs Units, such as Units(X, A, Q) or model.units_.")
-    check_count(n_permutations, "n_permutations")
+    check_count("n_permutations", n_permutations, 1)
     outcomes = _outcomes(units, reference, functionals, vectorized, quantiles)
     design, groups = read_design(units, scheme, blocks), strata(units, by)
     possible = design.count_up_to(int(n_permutations))
@@ -112,7 +113,7 @@ def permutation_test(
     weight = unit_weights(units)
     differences = [BlockedDifference(design, group.rows, values, weight) for group in groups]
     _warn_of_one_armed(design, groups, differences)
-    rng = np.random.default_rng(random_state)
+    rng = np.random.default_rng(as_seed(random_state))
     with serial_blas():
         estimate, statistic = np.hstack(
             [np.vstack(each(design.treated[None], studentize)) for each in differences]
