@@ -1,0 +1,1 @@
+"""Project STAR: class size and the distribution of test scores in a classroom."""
