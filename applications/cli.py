@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any, NoReturn
 
@@ -55,8 +55,17 @@ def _stop(message: str, status: int) -> NoReturn:
     sys.exit(status)
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print("Warning:", " ".join(str(message).split()), file=sys.stderr)
+def _warning_printer() -> Callable[..., None]:
+    """Prints each distinct warning once, although every seed's fit may raise it."""
+    shown = set()
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        line = " ".join(str(message).split())
+        if line not in shown:
+            shown.add(line)
+            print("Warning:", line, file=sys.stderr)
+
+    return show
 
 
 def main(args: Sequence[str] | None = None) -> NoReturn:
@@ -65,7 +74,7 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+            warnings.showwarning = _warning_printer()
             status = wcf.main(args, prog_name="wcf", standalone_mode=False)
     except click.exceptions.NoArgsIsHelpError as error:
         _stop(error.format_message(), USER_ERROR)

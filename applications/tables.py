@@ -38,7 +38,7 @@ _NUMBER = re.compile(r"\s*[+-]?(\d[\d,]*\.?\d*|\.\d+)([eE][+-]?\d+)?%?")
 def functional_label(name: str) -> str:
     """How a value of the `functional` column reads in a table or figure."""
     if name.startswith("reference_"):
-        return f"Distance to {name.removeprefix('reference_')}"
+        return f"Distance to {name.removeprefix('reference_').replace('_', ' ')}"
     return FUNCTIONAL_LABELS.get(name, name)
 
 
@@ -65,7 +65,8 @@ class Table:
     """A frame as the reader sees it in the terminal, a report or LaTeX. The index is not shown.
 
     `name` is the stem of its files; a table without one appears only in the report. `formats` and
-    `headers` map a column to its format spec and its heading. `folded` starts it closed in HTML.
+    `headers` map a column to its format spec and its heading. `digits` fixes the decimals of the
+    other floats. `folded` starts the table closed in HTML.
     """
 
     title: str
@@ -74,6 +75,7 @@ class Table:
     note: str = ""
     formats: Mapping[str, str] = field(default_factory=dict)
     headers: Mapping[str, str] = field(default_factory=dict)
+    digits: int | None = None
     latex: bool = False
     folded: bool = False
 
@@ -100,7 +102,12 @@ class Table:
         ]
 
     def _spec(self, column: str) -> str | None:
-        return self.formats.get(column, "d" if column in ("seed", "year") else None)
+        if column in self.formats:
+            return self.formats[column]
+        if column in ("seed", "year"):
+            return "d"
+        fixed = self.digits is not None and pd.api.types.is_float_dtype(self.frame[column])
+        return f"z,.{self.digits}f" if fixed and column != "p_value" else None
 
     @staticmethod
     def _cell(column: str, value: Any, spec: str | None) -> str:

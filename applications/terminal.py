@@ -55,7 +55,8 @@ def print_table(table: Table) -> None:
         grid.add_row(*(_printable(cell, console) for cell in row))
     say()
     say(table.title, style="bold")
-    console.print(grid)
+    if len(table.frame):
+        console.print(grid)
     if table.note:
         console.print(_printable(table.note, console), style="dim")
 

@@ -20,6 +20,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from applications.figures.style import INK, MUTED, PAGE_WIDTH, PALETTE, styled, wrapped
+from applications.tables import functional_label
 
 _MARKERS = "oDs^vPX"
 _OPTIONAL = {
@@ -38,6 +39,19 @@ def _completed(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(**{name: frame[name].astype(object).fillna("").map(str) for name in texts})
 
 
+def effect_rows(layers: Mapping[str, pd.DataFrame], scale: str) -> pd.DataFrame:
+    """A forest frame from estimates indexed by functional, one series for each layer.
+
+    `scale` labels the axis. Skewness has no unit, so it gets an axis of its own.
+    """
+    frame = pd.concat(layer.assign(series=name) for name, layer in layers.items())
+    skewness = frame.index == "skewness"
+    frame = frame.assign(
+        label=frame.index.map(functional_label), panel=np.where(skewness, "No unit", scale)
+    )
+    return pd.concat([frame[~skewness], frame[skewness]], ignore_index=True)
+
+
 @styled()
 def draw_forest(
     ax: Axes,
@@ -45,24 +59,23 @@ def draw_forest(
     *,
     labels: Sequence[str] | None = None,
     series: Sequence[str] | None = None,
-    dodge: bool = True,
+    colours: Sequence[str] = PALETTE,
 ) -> None:
     """Draw one panel. `labels` and `series` fix the rows and the colours across panels."""
     frame = _completed(frame)
     labels = list(labels or frame["label"].unique())
     series = list(series or frame["series"].unique())
     y = frame["label"].map(labels.index).to_numpy(float)
-    if dodge:
-        # Only series that meet in a row need to step aside.
-        rank = frame["series"].map(series.index).groupby(frame["label"].to_numpy())
-        count = rank.transform("nunique").to_numpy()
-        place = rank.rank(method="dense").to_numpy() - 1
-        y = y + (place - (count - 1) / 2) * np.minimum(0.26, 0.75 / count)
+    # Only series that meet in a row need to step aside.
+    rank = frame["series"].map(series.index).groupby(frame["label"].to_numpy())
+    count = rank.transform("nunique").to_numpy()
+    place = rank.rank(method="dense").to_numpy() - 1
+    y = y + (place - (count - 1) / 2) * np.minimum(0.26, 0.75 / count)
     for index, name in enumerate(series):
         chosen = (frame["series"] == name).to_numpy()
         if not chosen.any():
             continue
-        rows, colour = frame[chosen], PALETTE[index % len(PALETTE)]
+        rows, colour = frame[chosen], colours[index % len(colours)]
         estimate, error = rows["estimate"], rows["std_error"]
         ax.hlines(y[chosen], rows["ci_low"], rows["ci_high"], color=colour, linewidth=0.9)
         ax.hlines(y[chosen], estimate - error, estimate + error, color=colour, linewidth=2.4)
@@ -99,27 +112,26 @@ def forest_plot(
     *,
     guides: Mapping[str, float] | None = None,
     side_by_side: bool = False,
-    dodge: bool = True,
+    labels: Sequence[str] | None = None,
 ) -> Figure:
-    """Panels stacked, or `side_by_side` with shared rows. `guides` are dashed in the first."""
+    """Panels stacked or side by side; `labels` fixes their rows. The first shows the `guides`."""
     frame = _completed(frame)
     panels = dict(iter(frame.groupby("panel", sort=False)))
     series = list(frame["series"].unique())
     lines = max(wrapped(label).count("\n") + 1 for label in frame["label"])
-    crowd = frame.groupby(["panel", "label"])["series"].nunique().max() if dodge else 1
+    crowd = frame.groupby(["panel", "label"])["series"].nunique().max()
     row_height = max(0.13 + 0.11 * crowd, 0.06 + 0.135 * lines)
     if side_by_side:
-        labels = list(frame["label"].unique())
+        labels = list(labels or frame["label"].unique())
         width = max(PAGE_WIDTH, 2.4 + 1.5 * len(panels))
         figure = Figure(figsize=(width, 1.0 + row_height * len(labels)))
         axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     else:
-        labels = None
         rows = [panel["label"].nunique() + 0.2 for panel in panels.values()]
         figure = Figure(figsize=(PAGE_WIDTH, 0.4 + 0.5 * len(rows) + row_height * sum(rows)))
         axes = figure.subplots(len(panels), height_ratios=rows, squeeze=False)[:, 0]
     for ax, (title, panel) in zip(axes, panels.items(), strict=True):
-        draw_forest(ax, panel, labels=labels, series=series, dodge=dodge)
+        draw_forest(ax, panel, labels=labels, series=series)
         ax.set_xlabel(wrapped(title, 24 if side_by_side else 80))
         ax.xaxis.set_major_locator(MaxNLocator(4 if side_by_side else 7, steps=[1, 2, 5, 10]))
     for name, value in (guides or {}).items():

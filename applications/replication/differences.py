@@ -23,13 +23,14 @@ def largest_differences(
         gap = np.where(np.isnan(a) & np.isnan(b), 0, np.nan_to_num(np.abs(a - b), nan=np.inf))
         worst = int(gap.argmax())
         unit = " ".join(map(str, shared[worst] if len(keys) > 1 else [shared[worst]]))
-        rows.append((column, gap[worst], unit, a[worst], b[worst], int((gap > 0).sum())))
+        if gap[worst] > 0:
+            rows.append((column, gap[worst], unit, a[worst], b[worst], int((gap > 0).sum())))
     names = ["column", "largest_difference", "unit", "built", stored_as, "rows_that_differ"]
     frame = pd.DataFrame(rows, columns=names)
     note = (
         f"{len(shared):,} units are in both tables, {len(ours) - len(shared):,} only in the built "
         f"one and {len(theirs) - len(shared):,} only in the {stored_as} one. "
-        f"{(frame['largest_difference'] > 0).sum()} of {len(frame)} columns differ."
+        f"{len(frame)} of {len(columns)} numeric columns differ."
     )
     return Table(
         f"Largest differences between the built and the {stored_as} table",

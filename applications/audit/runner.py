@@ -1,0 +1,85 @@
+"""Run studies' audits, publish their files and print the outcome."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from applications.audit import page
+from applications.audit.result import Audit, Check
+from applications.batch import DISAGREES, run_each
+from applications.output import Output, staged
+from applications.provenance import provenance_table
+from applications.sources.store import DataStore
+from applications.study import Run, Study
+from applications.terminal import note, print_table, say
+
+_STATA_LABEL_LENGTH = 80
+_FIXED_STAMP = datetime(2000, 1, 1)  # so that the same table gives the same bytes
+
+
+def audit_studies(
+    studies: Sequence[Study], run: Run, out: Path | None, tables: Path, together: bool
+) -> int:
+    """Returns the exit status."""
+    return run_each(
+        studies,
+        out,
+        together,
+        lambda study, folder: _audit(study, run, folder, tables / study.name),
+    )
+
+
+def trace_unit(study: Study, run: Run, unit: str) -> int:
+    for table in study.load("audit.trace")(run, unit):
+        print_table(table)
+    if failed := [check for check in _input_checks(run.store) if not check.passed]:
+        print_table(page.checks_table("Failed checks", failed))
+    return DISAGREES if failed else 0
+
+
+def _audit(study: Study, run: Run, folder: Path, tables: Path) -> bool:
+    run.store.used.clear()
+    with staged(folder) as output, staged(tables) as table_output:
+        note(f"Auditing {study.title}")
+        audit: Audit = study.load("audit.audit")(run)
+        checks = [*_input_checks(run.store), *audit.checks]
+        provenance = provenance_table(run.store, audit.shipped, "audit_provenance")
+        output.report("audit.html", page.audit_report(study.title, audit, checks, provenance))
+        output.csv("audit_choices.csv", audit.choices.rows)
+        _write_analysis_table(table_output, study, audit)
+    claims = page.claims_table(audit)
+    print_table(page.reanalysis_table(audit.reanalysis))
+    print_table(replace(claims, frame=claims.frame[["claim", "verdict"]], note=""))
+    if failed := [check for check in checks if not check.passed]:
+        print_table(page.checks_table("Failed checks", failed))
+    say()
+    for text in (audit.route, *audit.absent):
+        say(text)
+    say(page.verdict(checks).text, style="bold red" if failed else "bold green")
+    say(f"Wrote {folder / 'audit.html'}, and {tables / 'analysis_table'}.csv and .dta.\n")
+    return not failed
+
+
+def _input_checks(store: DataStore) -> list[Check]:
+    return [
+        Check(
+            f"{found.source.path} is accepted by {found.source.accepted_by}",
+            "accepted",
+            found.fault or "accepted",
+            found.fault is None,
+        )
+        for found in store.used.values()
+    ]
+
+
+def _write_analysis_table(output: Output, study: Study, audit: Audit) -> None:
+    output.csv("analysis_table.csv", audit.table)
+    audit.table.to_stata(
+        output.path("analysis_table.dta"),
+        write_index=False,
+        version=118,
+        time_stamp=_FIXED_STAMP,
+        data_label=study.title,
+        variable_labels={name: audit.codebook[name][:_STATA_LABEL_LENGTH] for name in audit.table},
+    )

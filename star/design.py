@@ -1,0 +1,81 @@
+"""Whether the arms are comparable: overlap, balance and class sizes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from applications.audit.contrasts import raw_contrasts
+from applications.replication.fits import inside_band
+from applications.tables import Table
+from star.analysis import COVARIATES
+from wcf_core import WassersteinCausalForest
+
+_SIZE_THRESHOLDS = (5, 13, 15, 17, 18, 20)
+# A school has one value of these, so they cannot differ within it.
+_SCHOOL_LEVEL = ["school_lunch", "urbanicity"]
+
+
+def overlap(models: Sequence[WassersteinCausalForest]) -> pd.Series:
+    """The cross-fitted propensities of all seeds together."""
+    e = np.concatenate([model.propensity_ for model in models])
+    A = np.concatenate([model.units_.A for model in models])
+    return pd.Series(
+        {
+            "minimum": e.min(),
+            "maximum": e.max(),
+            "treated_mean": e[A == 1].mean(),
+            "control_mean": e[A == 0].mean(),
+            "share_outside_band": 1 - inside_band(e).mean(),
+        }
+    )
+
+
+def balance(table: pd.DataFrame) -> pd.DataFrame:
+    """By covariate: the arms' means, their standardised gap, and the gap within schools."""
+    values = table[["class_size", "school_lunch", *COVARIATES]]
+    small, control = values[table["small"] == 1], values[table["small"] == 0]
+    within = raw_contrasts(
+        values.drop(columns=_SCHOOL_LEVEL), table["small"], table["school"], table["school"]
+    )
+    spread = np.sqrt((small.var() + control.var()) / 2)
+    frame = pd.DataFrame(
+        {
+            "small": small.mean(),
+            "control": control.mean(),
+            "standardised_difference": (small.mean() - control.mean()) / spread,
+        }
+    )
+    within = within[["estimate", "std_error"]].rename(columns={"estimate": "within_school_gap"})
+    return frame.join(within).rename_axis("covariate")
+
+
+def class_sizes(table: pd.DataFrame) -> pd.DataFrame:
+    """The classrooms left in each arm under each minimum of tested pupils."""
+    rows = [
+        (least, *(((table["n_tested"] >= least) & (table["small"] == arm)).sum() for arm in (1, 0)))
+        for least in _SIZE_THRESHOLDS
+    ]
+    return pd.DataFrame(rows, columns=["tested_at_least", "small", "control"])
+
+
+def design_tables(table: pd.DataFrame, propensities: pd.Series) -> list[Table]:
+    return [
+        Table(
+            "Overlap",
+            propensities.to_frame().T,
+            name="overlap",
+            note="Cross-fitted propensities over the three seeds. The band is [0.05, 0.95].",
+        ),
+        Table(
+            "Balance",
+            balance(table).reset_index(),
+            name="balance",
+            note="The last two columns regress each covariate on treatment and school indicators, "
+            "with errors clustered by school.",
+            digits=3,
+            headers={"standardised_difference": "Std. difference"},
+            latex=True,
+        ),
+        Table("Classrooms by number of tested pupils", class_sizes(table), name="class_sizes"),
+    ]

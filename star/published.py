@@ -1,0 +1,93 @@
+"""Every number that the paper prints about STAR, each beside ours."""
+
+import numpy as np
+import pandas as pd
+
+from applications.covariates import QUARTILES
+from applications.replication.comparison import Comparison
+from applications.replication.fits import Fits
+from applications.tables import functional_label
+from star.analysis import lunch_quartiles
+from star.build import QUANTILES, Classrooms
+
+EFFECTS = {
+    "mean": "0.161",
+    "sd": "-0.001",
+    "upper_mean": "0.166",
+    "p10": "0.091",
+    "p90": "0.179",
+    "reference": "0.053",
+}
+MEAN_SE = "0.028"
+MEAN_BY_QUARTILE = dict(zip(QUARTILES, ("0.164", "0.092", "0.126", "0.262"), strict=True))
+LITERATURE_MEAN = 0.2  # the paper's benchmark from pupil-level studies
+_MEDIAN = len(QUANTILES) // 2
+
+
+def sample_comparisons(classrooms: Classrooms) -> list[Comparison]:
+    """The numbers that need no fit."""
+    table = classrooms.table
+    quartile = lunch_quartiles(table)
+    small, control = table[table["small"] == 1], table[table["small"] == 0]
+    counts = [
+        ("Tested pupils", "24,610", table["n_tested"].sum()),
+        ("Classroom-grade units", "1,333", len(table)),
+        ("Small classes", "522", len(small)),
+        ("Control classes", "811", len(control)),
+        ("Regular classes", "400", (table["class_type"] == 2).sum()),
+        ("Classes with an aide", "411", (table["class_type"] == 3).sum()),
+        ("Fewest tested in a small class", "7", small["n_tested"].min()),
+        ("Most tested in a small class", "20", small["n_tested"].max()),
+        ("Fewest tested in a control class", "13", control["n_tested"].min()),
+        ("Most tested in a control class", "29", control["n_tested"].max()),
+        *(
+            (f"Units in free-lunch {name}", printed, np.sum(quartile == name))
+            for name, printed in zip(QUARTILES, ("333", "333", "334", "333"), strict=True)
+        ),
+    ]
+    poorest = table[(quartile == "Q4") & (table["small"] == 0)]
+    return [
+        *(Comparison.count(*row) for row in counts),
+        Comparison("Control median in Q4", "-0.53", poorest[QUANTILES[_MEDIAN]].mean()),
+        Comparison("Benchmark median", "-0.11", classrooms.benchmark[_MEDIAN]),
+    ]
+
+
+def fitted_comparisons(fits: Fits, overlap: pd.Series) -> list[Comparison]:
+    average = fits.average("primary", None)
+    units = fits.models["primary", 0].units_
+
+    def effect(
+        quantity: str, printed: str, key: tuple[str, str], column: str = "estimate"
+    ) -> Comparison:
+        return Comparison.estimate(
+            quantity, printed, average.at[key, column], average.at[key, "std_error"]
+        )
+
+    return [
+        *(
+            effect(f"{functional_label(name)}: effect", printed, (name, "all"))
+            for name, printed in EFFECTS.items()
+        ),
+        Comparison.spread(
+            "Mean: standard error", MEAN_SE, average.at[("mean", "all"), "std_error"]
+        ),
+        effect("Mean: plug-in effect", "0.150", ("mean", "all"), "plug_in"),
+        *(
+            effect(f"Mean: effect in free-lunch {name}", printed, ("mean", name))
+            for name, printed in MEAN_BY_QUARTILE.items()
+        ),
+        effect("Reference distance: effect in free-lunch Q4", "-0.103", ("reference", "Q4")),
+        Comparison("Lowest propensity", "0.232", overlap["minimum"]),
+        Comparison("Highest propensity", "0.551", overlap["maximum"]),
+        Comparison("Mean propensity of small classes", "0.394", overlap["treated_mean"]),
+        Comparison("Mean propensity of control classes", "0.390", overlap["control_mean"]),
+        Comparison.propensity_count(
+            "Percent of propensities outside [0.05, 0.95]",
+            "0",
+            100 * overlap["share_outside_band"],
+            per_unit=100 / len(units),
+        ),
+        Comparison.count("Quantile levels", "25", units.Q.shape[1]),
+        Comparison.count("Covariates", "9", units.X.shape[1]),
+    ]

@@ -1,0 +1,99 @@
+"""`wcf replicate star`."""
+
+import pandas as pd
+
+from applications.replication.comparison import comparison_table
+from applications.replication.differences import largest_differences
+from applications.replication.fits import Fits, fit_paper
+from applications.replication.result import Overview, Replication
+from applications.replication.summaries import effects_table, variants_table
+from applications.report import Block, Section
+from applications.sources.store import MissingData
+from applications.study import Run
+from applications.tables import Table
+from star import analysis, design, figures, published, shipped
+from star.build import KEYS, Classrooms, build_classrooms
+from star.records import get_records
+
+
+def replicate(run: Run) -> Replication:
+    differences: list[Table] = []
+    if run.from_raw:
+        classrooms = build_classrooms(get_records(run.store))
+        route = "The classroom table was built from the pupil and school files."
+        differences = [largest_differences(classrooms.table, shipped.load().table, KEYS, "shipped")]
+    else:
+        classrooms = shipped.load()
+        route = "The classroom table is the one shipped with the package; --from-raw rebuilds it."
+    main = analysis.primary(classrooms)
+    specifications, notes = [main, analysis.placebo(main)], list[str]()
+    if run.variants:
+        specifications += analysis.variants(classrooms, main, _reading(run, notes))
+    fits = fit_paper(specifications, run.n_jobs)
+
+    overlap = design.overlap([fits.models["primary", seed] for seed in main.seeds])
+    fitted = published.fitted_comparisons(fits, overlap)
+    others = variants_table(fits)
+    effects: list[Block] = [
+        effects_table(fits, "Effects of a small class"),
+        figures.estimates_chart(fits),
+    ]
+    return Replication(
+        analysis.DESCRIPTION,
+        route,
+        fits.estimates,
+        [*fitted, *published.sample_comparisons(classrooms)],
+        _overview(classrooms.table, overlap),
+        printed=[
+            comparison_table("Project STAR: the paper's estimates and ours", fitted[:-2]),
+            others,
+            *differences,
+        ],
+        sections=[
+            Section("Effects", effects),
+            Section("By free-lunch quartile", [_strata(fits), figures.densities_chart(main, fits)]),
+            Section("Placebos and variants", [others]),
+            Section("Design checks", design.design_tables(classrooms.table, overlap)),
+            Section("Rebuild from source files", differences),
+        ],
+        notes=notes,
+        shipped=shipped.inputs(),
+    )
+
+
+def _reading(run: Run, notes: list[str]) -> Classrooms | None:
+    try:
+        return build_classrooms(get_records(run.store), "reading")
+    except MissingData as error:
+        names = " and ".join(source.path for source in error.sources)
+        notes.append(
+            f"The reading variant was left out: it needs the pupil records ({names}). "
+            "`wcf data star` says where to get them."
+        )
+        return None
+
+
+def _strata(fits: Fits) -> Table:
+    average = fits.average("primary", None).drop(index="all", level="stratum")
+    order = average.index.get_level_values("functional").unique()
+    return Table(
+        "Effects by the school's free-lunch quartile",
+        average.loc[order, ["estimate", "std_error", "ci_low", "ci_high", "n"]].reset_index(),
+        name="strata",
+        note="Q4 has the highest share of pupils on free or reduced lunch. Means over three seeds.",
+        formats={"n": "d"},
+        digits=3,
+        latex=True,
+    )
+
+
+def _overview(table: pd.DataFrame, overlap: pd.Series) -> Overview:
+    return Overview(
+        unit="classroom-grade",
+        n_treated=int(table["small"].sum()),
+        n_control=int((1 - table["small"]).sum()),
+        outcome="maths score, standardised within grade",
+        treatment="small class against regular or aide",
+        benchmark="control pupils, pooled",
+        share_outside_band=overlap["share_outside_band"],
+    )
