@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from wcf_core.arrays import Bools, Floats
+from wcf_core.arrays import Bools, Floats, Ints
 from wcf_core.crossfit import CrossFit
 from wcf_core.errors import some
 from wcf_core.inference.checks import warn
-from wcf_core.inference.covariates import as_table, numeric_columns
+from wcf_core.inference.covariates import as_numbers, as_table, numeric_columns
 from wcf_core.inference.display import Result
 from wcf_core.inference.labels import independent_groups, unit_weights
 from wcf_core.inference.scores import TARGETS, balancing_weights
@@ -20,6 +20,7 @@ LOW, HIGH = 0.05, 0.95
 _TOLERATED_SHARE = 0.01
 # The chance of reporting a one-armed covariate value in a completely randomised experiment.
 _FALSE_ALARM = 1e-3
+_FEW_VALUES = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -139,9 +140,18 @@ def _one_armed_values(units: Units, among: Bools) -> tuple[Bools, list[str]]:
         sizes, treated = np.bincount(codes), np.bincount(codes, units.A)
         chance = np.where(treated == 0, 1 - rate, np.where(treated == sizes, rate, 1.0))
         threshold = _FALSE_ALARM / (len(levels) * table.shape[1])
-        for level in np.flatnonzero(chance**sizes < threshold):
+        for level in np.flatnonzero((chance**sizes < threshold) & _stands_apart(levels, sizes)):
             rows = (codes == level) & among
             if chance[level] ** len(np.unique(groups[rows])) < threshold:
                 affected |= rows
                 names.append(f"{name} = {levels[level]}")
     return affected, names
+
+
+def _stands_apart(levels: pd.Index, sizes: Ints) -> Bools:
+    """Values that their neighbours cannot speak for: on a continuum, only its ends and its mode."""
+    numbers = as_numbers(pd.Series(levels))
+    if numbers is None or len(levels) <= _FEW_VALUES or not np.nansum(numbers % 1):
+        return np.ones(len(levels), dtype=bool)
+    interior = (np.nanmin(numbers) < numbers) & (numbers < np.nanmax(numbers))
+    return ~interior | (sizes == sizes.max())
