@@ -1,0 +1,106 @@
+"""Which encoding a text file is in."""
+
+import codecs
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from charset_normalizer import from_bytes
+
+from applications.readers.options import note
+from wcf_core.errors import InputError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "cp932",
+    "cp949",
+    "gb18030",
+    "big5",
+]
+_BLOCK = 1 << 22
+_WORD = re.compile(rb"[\x80-\xff\x40-\x7e]+")
+
+
+def encoding_of(path: Path, declared: str | None, names: Iterable[str]) -> str:
+    """The declared or marked encoding, else UTF-8, else the likeliest code page, with a warning."""
+    with path.open("rb") as file:
+        start = file.read(4096)
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark) and (declared is None or declared.lower().startswith("utf")):
+            return encoding
+    if declared is not None:
+        try:
+            " ".encode(declared)
+        except LookupError:
+            raise InputError(
+                f"Unknown --encoding {declared!r}. Examples: utf-8, cp1252, cp1251, gbk."
+            ) from None
+        return declared
+    if start.count(0) > len(start) // 3:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    if re.search(rb"[\x01-\x08].*[\x01-\x08]", start, re.DOTALL):
+        raise InputError(
+            "This is not a table that can be read. Save it as CSV, Stata, SPSS, SAS, Excel or "
+            "Parquet."
+        )
+    words = _foreign_words(path)
+    return "utf-8" if words is None else _code_page(words, [n for n in names if not n.isascii()])
+
+
+def _foreign_words(path: Path) -> list[bytes] | None:
+    """None if the file is UTF-8; else the non-ASCII words at its start and where it is not."""
+    with path.open("rb") as file:
+        start = b""
+        while block := file.read(_BLOCK) + file.readline(_BLOCK):
+            start = start or block[:100_000].rpartition(b"\n")[0]
+            try:
+                block.decode("utf-8")
+            except UnicodeDecodeError as error:
+                begin = block.rfind(b"\n", 0, error.start) + 1
+                sample = start + b"\n" + block[begin : error.start + 100_000]
+                words = [word for word in _WORD.findall(sample) if not word.isascii()]
+                return list(dict.fromkeys(words[:-1] if len(words) > 2000 else words))
+    return None
+
+
+def _code_page(words: list[bytes], names: list[str]) -> str:
+    sample = b" ".join(words)
+    readings = {}
+    for page in _CODE_PAGES:
+        try:
+            readings[page] = sample.decode(page)
+        except UnicodeDecodeError:
+            continue
+    as_utf8 = sample.decode("utf-8", "replace")
+    n_broken = as_utf8.count("\ufffd")
+    if sum(not letter.isascii() for letter in as_utf8) >= 2 * n_broken:
+        return "utf-8"  # mostly valid: a few stray bytes, which the reader reports by line
+    # A column name that the user typed is better evidence than any statistic.
+    typed = [word for name in names for word in re.findall(r"[^\x00-\x7f]+", name.casefold())]
+    pages = [p for p, text in readings.items() if all(word in text.casefold() for word in typed)]
+    pages = pages or list(readings)
+    # Western text has an accent here and there; other scripts have runs of high bytes.
+    if "cp1252" in pages and not re.search(rb"[\x80-\xff]{3}", sample):
+        page = "cp1252"
+    else:
+        guess = from_bytes(sample, cp_isolation=pages, threshold=1.0).best() if pages else None
+        page = guess.encoding if guess else "latin-1"
+    note(
+        f"The file is not UTF-8. It was read in the encoding {page}, which gives words such as "
+        f"{words[0].decode(page, 'replace')[:30]!r}. If labels look garbled, name the right one "
+        "with --encoding."
+    )
+    return page

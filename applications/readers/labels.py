@@ -1,0 +1,72 @@
+"""Ids and category labels."""
+
+import re
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+
+from applications.readers.options import note
+from wcf_core.errors import InputError
+
+_WHOLE = r"-?[0-9]+([.,]0*)?"
+_EXPONENT = r"[0-9]([.,][0-9]+)?[eE]\+[0-9]{1,2}|[0-9][.,][0-9]+[eE][0-9]{1,2}"
+_EXCEL_ROUNDS_FROM = 11  # a spreadsheet shows, and exports, 123456789012 as 1.23457E+11
+
+
+def as_ids(texts: pd.Series, name: str) -> pd.Series:
+    """Distinct texts as ids: integers where that loses nothing, else labels.
+
+    Labels made of digits sort by value, so that padding with zeros does not reorder the units.
+    """
+    exponent = texts.str.fullmatch(_EXPONENT)
+    if not (exponent | texts.str.fullmatch(_WHOLE)).all():
+        return _categorical(texts, sorted(set(texts)))
+    texts = texts.copy()
+    texts[exponent] = [_written_out(text, name) for text in texts[exponent]]
+    texts = texts.str.replace(r"[.,]0*$", "", regex=True)
+    if texts.str.fullmatch(r"0|-?[1-9][0-9]{0,17}").all():
+        return texts.astype("Int64")
+    ordered = sorted(set(texts), key=lambda text: (Decimal(text), text))
+    for one, other in zip(ordered, ordered[1:], strict=False):
+        if Decimal(one) == Decimal(other):
+            note(f"Column {name!r} has both {one!r} and {other!r}. They count as different ids.")
+            break
+    return _categorical(texts, ordered)
+
+
+def _written_out(text: str, name: str) -> str:
+    number = Decimal(text.replace(",", "."))
+    if number.adjusted() >= _EXCEL_ROUNDS_FROM and len(number.as_tuple().digits) <= min(
+        number.adjusted(), 6
+    ):
+        raise InputError(
+            f"Column {name!r} has ids such as {text!r}: a spreadsheet has rounded them, so "
+            "different units may share one. Export the file again with that column as text."
+        )
+    return f"{number.normalize():f}"
+
+
+def as_categories(texts: pd.Series, counts: np.ndarray, name: str) -> pd.Series:
+    """Distinct texts as labels. Those that differ only in case take the commonest spelling."""
+    spellings: dict[str, str] = {}
+    for text in texts.iloc[np.argsort(-counts, kind="stable")]:
+        spellings.setdefault(text.casefold(), text)
+    merged = texts.map(lambda text: spellings[text.casefold()]).astype(texts.dtype)
+    respelt = texts[merged != texts]
+    if len(respelt):
+        note(
+            f"Column {name!r} has labels that differ only in letter case, such as "
+            f"{respelt.iloc[0]!r} and {spellings[respelt.iloc[0].casefold()]!r}. They count as one."
+        )
+    return _categorical(merged, sorted(spellings.values(), key=_natural))
+
+
+def _natural(label: str) -> list[tuple[str, Decimal]]:
+    """A sort key that puts 'grade 2' before 'grade 10'."""
+    parts = re.findall(r"([^0-9]*)([0-9]*)", label.casefold())
+    return [(text, Decimal(digits or -1)) for text, digits in parts]
+
+
+def _categorical(texts: pd.Series, order: list[str]) -> pd.Series:
+    return pd.Series(pd.Categorical(texts.tolist(), categories=order), index=texts.index)

@@ -1,0 +1,147 @@
+"""The table within a sheet of rows: below any title, above any total or footnote."""
+
+import re
+from array import array
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+import numpy as np
+import pandas as pd
+
+from applications.readers.headers import HEAD_ROWS, Header, Row, locate
+from applications.readers.numbers import MISSING, TEXT
+from applications.readers.options import note
+from wcf_core.errors import InputError
+from wcf_core.records.columns import check_record_count
+
+_CELLS_PER_BLOCK = 200_000
+_FOOTER_ROWS = 30
+_NUMBER = re.compile(r"[-+−(]?[$€£]?\d[\d.,\s]*([eE][-+]?\d+)?[-)%]?|[-+]?[.,]\d+")
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal)\b.{0,20}", re.IGNORECASE)
+
+
+def table_of(
+    rows: Iterator[Row], requests: Sequence[str], *, text: bool
+) -> tuple[pd.DataFrame, dict[str, list[str]]]:
+    """The requested columns' raw cells, indexed by line (text) or row, and who asked for which."""
+    place = "line" if text else "row"
+    head = list(islice(rows, HEAD_ROWS))
+    if not any(_filled(cells) for _, cells in head):
+        raise InputError("The file is empty.")
+    position = Header.find(head, requests).position
+    header, below = head[position][1], head[position + 1 :]
+    if _has_row_names(header, below):
+        header = ["", *header]
+    located = locate(requests, header)
+    columns = {name: i for found in located.values() for name, i in found.items()}
+    below = _without_captions(below, place)
+
+    parts: dict[str, list[pd.Series]] = {name: [] for name in columns}
+    lines = array("q")
+    for block in _blocks(chain(below, rows), header, place):
+        lines.extend([line for line, _ in block])
+        check_record_count(len(lines))
+        for name, i in columns.items():
+            cells = [row[i] for _, row in block]
+            parts[name].append(pd.Series(cells, dtype=TEXT if text else object))
+    if not lines:
+        raise InputError("The file has a header but no rows of data.")
+    frame = pd.DataFrame({name: pd.concat(parts.pop(name), ignore_index=True) for name in columns})
+    frame.index = pd.Index(np.frombuffer(lines, dtype=np.int64), name=place)
+    return frame, {request: list(found) for request, found in located.items()}
+
+
+def _blocks(rows: Iterator[Row], header: list, place: str) -> Iterator[list[Row]]:
+    """The rows of data, some thousands at a time, each at least as wide as the named columns."""
+    size = max(_CELLS_PER_BLOCK // len(header), 4 * _FOOTER_ROWS)
+    width = len(header)
+    named = max(i for i, name in enumerate(header) if _text(name)) + 1
+    block: list[Row] = []
+    repeats = 0
+    for row in rows:
+        cells = row[1]
+        if cells == header:
+            repeats += 1
+        elif (cells and _text(cells[0])) or _filled(cells):
+            block.append(row)
+            if len(block) == size:
+                # The latest rows wait, since they may prove to be the footer.
+                yield _checked(block[: -2 * _FOOTER_ROWS], named, width)
+                block = block[-2 * _FOOTER_ROWS :]
+    if repeats:
+        note(f"Skipped repeats of the header: {repeats}.")
+    yield _checked(_without_footer(block, named, place), named, width)
+
+
+def _checked(block: list[Row], named: int, width: int) -> list[Row]:
+    for line, cells in block:
+        if len(cells) != width and (len(cells) < named or _filled(cells[width:])):
+            cause = (
+                "The line may be cut short: complete or remove it."
+                if len(cells) < width
+                else "Put quotes around values that contain the separator, or set --separator."
+            )
+            raise InputError(
+                f"Line {line} has {len(cells)} fields, but the header has {width}. {cause}"
+            )
+    return block
+
+
+def _has_row_names(header: list, below: list[Row]) -> bool:
+    """R's write.table starts each row with its number, and gives that column no name."""
+    rows = [cells for _, cells in below if cells]
+    return (
+        len(rows) > 1
+        and all(len(cells) == len(header) + 1 for cells in rows)
+        and any(_text(cells[-1]) for cells in rows)
+        and all(_text(cells[0]) == str(i) for i, cells in enumerate(rows, 1))
+    )
+
+
+def _without_captions(below: list[Row], place: str) -> list[Row]:
+    """Drop up to two rows of units or question wording that stand over columns of numbers."""
+    below = [row for row in below if _filled(row[1])]
+    data = [cells for _, cells in below[2:]]
+    n_captions = 0
+    for line, cells in below[:2]:
+        words = {i: _text(c) for i, c in enumerate(cells) if _text(c).casefold() not in MISSING}
+        if any(_NUMBER.fullmatch(word) for word in words.values()):
+            break
+        under = {i: {_text(row[i]) for row in data if i < len(row)} for i in words}
+        if any(words[i] in under[i] for i in words) or not any(map(_numeric, under.values())):
+            break
+        note(f"Skipped {place} {line}, a caption below the header: {_excerpt(cells)}.")
+        n_captions += 1
+    return below[n_captions:]
+
+
+def _without_footer(block: list[Row], width: int, place: str) -> list[Row]:
+    end = len(block)
+    while end > max(len(block) - _FOOTER_ROWS, 1):
+        line, cells = block[end - 1]
+        filled = [i for i, cell in enumerate(cells) if _text(cell)]
+        label = _text(cells[filled[0]])
+        is_remark = len(filled) == 1 and not _NUMBER.fullmatch(label)
+        is_new = not any(label in map(_text, row) for _, row in block[: end - 1] if len(row) > 1)
+        if not (is_new and ((is_remark and width > 1) or _TOTAL.fullmatch(label))):
+            break
+        note(f"Skipped {place} {line}, a total or remark below the data: {_excerpt(cells)}.")
+        end -= 1
+    return block[:end]
+
+
+def _numeric(cells: set[str]) -> bool:
+    present = [cell for cell in cells if cell.casefold() not in MISSING]
+    return bool(present) and all(map(_NUMBER.fullmatch, present))
+
+
+def _text(cell: object) -> str:
+    return str(cell).strip()
+
+
+def _filled(cells: list) -> bool:
+    return any(map(_text, cells))
+
+
+def _excerpt(cells: list) -> str:
+    return repr(" ".join(filter(None, map(_text, cells)))[:60])

@@ -1,0 +1,32 @@
+"""What is asked of a file, and the settings that resolve an ambiguous one."""
+
+import warnings
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from wcf_core.errors import WCFWarning
+
+
+class Kind(Enum):
+    """How a column's cells are to be understood."""
+
+    NUMBER = auto()  # any other text is an error
+    ID = auto()  # never rounded, and 007 is not 7
+    CODE = auto()  # numbers or labels; value labels are not applied
+    CATEGORY = auto()  # labels, even if they look like numbers
+    ANY = auto()  # numbers, dates or labels, whichever the cells are
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    dates: str | None = None  # "day-first" or "month-first"
+    sheet: str | None = None
+    missing: tuple[str, ...] = ()
+
+
+def note(message: str) -> None:
+    """Tell the user of something that the reader assumed or skipped."""
+    warnings.warn(message, WCFWarning, stacklevel=2)

@@ -1,0 +1,92 @@
+"""A file with one row a unit and one column a quantile."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from applications.readers.options import note
+from wcf_core.errors import InputError, some
+from wcf_core.grid import Grid
+from wcf_core.units import Units
+
+
+def units_from_rows(
+    frame: pd.DataFrame, quantiles: Sequence[str], grid: Grid | None, unit: list[str], **design: Any
+) -> Units:
+    """`design` names columns as in `Units.from_long`. Without `unit`, line numbers are the ids."""
+    if grid is None:
+        quantiles, grid = _levels_in_names(list(quantiles))
+    elif len(grid) != len(quantiles):
+        raise InputError(f"--levels gives {len(grid)} levels for {len(quantiles)} columns.")
+    elif (numbers := _numbers_in(quantiles)) is not None:
+        quantiles = [quantiles[i] for i in np.argsort(numbers)]
+    Q = frame[list(quantiles)]
+    is_blank = Q.isna().all(axis=1)
+    _check_cells(Q[~is_blank])
+    _check_one_row_each(frame[unit].dropna())
+
+    # As a unit's only record, its row's position comes back as its median. So ids, covariates and
+    # exclusions follow the same rules as for records.
+    position = ("position",)  # no column of a file has such a name
+    rows = frame.copy(deep=False)
+    rows.insert(0, position, np.where(is_blank, np.nan, np.arange(len(frame))))
+    ids = unit or [frame.index.name]
+    units = Units.from_long(rows, unit=ids, outcome=position, levels=[0.5], **design)
+    return units.replace(Q=Q.to_numpy()[units.Q[:, 0].astype(int)], grid=grid, sizes=None)
+
+
+def _numbers_in(names: Sequence[str]) -> list[float] | None:
+    """The last number in each name, if all have one and they differ."""
+    found = [re.findall(r"\d*\.\d+|\d+", re.sub(r"(?<=\d)[_,](?=\d)", ".", name)) for name in names]
+    numbers = [float(each[-1]) for each in found if each]
+    return numbers if len(set(numbers)) == len(names) else None
+
+
+def _levels_in_names(names: list[str]) -> tuple[list[str], Grid]:
+    numbers = _numbers_in(names)
+    if numbers is None:
+        raise InputError(
+            f"The names {some(names)} do not show their quantile levels. List them in --levels."
+        )
+    names, u = [names[i] for i in np.argsort(numbers)], np.sort(numbers)
+    is_count = u[0] in (0, 1) and (np.diff(u) == 1).all() and (u[0], u[-1]) != (1, 99)
+    if is_count:
+        grid = Grid.midpoint(len(u))
+        note(
+            f"Columns {names[0]!r} to {names[-1]!r} were taken as the quantiles at the {len(u)} "
+            f"midpoint levels {grid.levels[0]:.3g} to {grid.levels[-1]:.3g}. If they are others, "
+            "such as deciles, list them in --levels."
+        )
+        return names, grid
+    if u[0] <= 0 or u[-1] >= 100:
+        raise InputError(
+            f"The names {some(names)} do not show levels strictly between 0 and 100%. Leave out "
+            "any minimum and maximum, or list the levels in --levels."
+        )
+    return names, Grid(u if u[-1] < 1 else u / 100)
+
+
+def _check_cells(Q: pd.DataFrame) -> None:
+    values, place = Q.to_numpy(), Q.index.name
+    for row, column in np.argwhere(~np.isfinite(values))[:1]:
+        raise InputError(
+            f"Column {Q.columns[column]!r}, {place} {Q.index[row]}, is missing or infinite. A unit "
+            "needs all its quantiles: fill it in, or remove that row."
+        )
+    for row, column in np.argwhere(np.diff(values, axis=1) < 0)[:1]:
+        raise InputError(
+            f"In {place} {Q.index[row]}, {Q.columns[column + 1]!r} is below {Q.columns[column]!r}. "
+            "Quantiles cannot fall: correct the row, or check --quantiles."
+        )
+
+
+def _check_one_row_each(ids: pd.DataFrame) -> None:
+    repeated = ids.index[ids.duplicated(keep=False)] if ids.shape[1] else []
+    if len(repeated):
+        raise InputError(
+            f"--quantiles needs one row a unit, but ids repeat in {ids.index.name}s "
+            f"{some(repeated)}. Add a column to --unit, or use --outcome for records."
+        )
