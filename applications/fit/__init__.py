@@ -1,0 +1,1 @@
+"""`wcf fit`: from a user's file to a report."""

@@ -1,0 +1,73 @@
+"""The fit, and every result that the report shows."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from applications.fit.baseline import fit_against_baseline
+from applications.fit.loading import Data
+from applications.fit.request import Request
+from wcf_core.arrays import Floats
+from wcf_core.estimator import WassersteinCausalForest
+from wcf_core.inference.effects import Effects, QuantileEffects
+from wcf_core.inference.labels import OVERALL
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    request: Request
+    data: Data
+    reference: str | Floats | None
+    model: WassersteinCausalForest
+    effects: Effects
+    overall: pd.DataFrame
+    by_stratum: pd.DataFrame  # empty without --by
+    spread: pd.Series  # the effect on p90 less that on p10
+    curve: QuantileEffects
+    tests: pd.DataFrame
+    fit: pd.DataFrame
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        return pd.concat([self.overall, self.by_stratum], ignore_index=True)
+
+    def p_value(self, hypothesis: str, about: str) -> float | None:
+        """None where nothing could be tested."""
+        tests = self.tests.set_index(["hypothesis", "about"])
+        if (hypothesis, about) not in tests.index:
+            return None
+        test = tests.loc[hypothesis, about]
+        return float(test["p_value"]) if test["n_restrictions"] else None
+
+
+def analyse(request: Request, data: Data, reference: str | Floats | None) -> Analysis:
+    make = WassersteinCausalForest.paper if request.preset == "paper" else WassersteinCausalForest
+    model = make(random_state=request.seed, n_repeats=request.repeats, n_jobs=request.n_jobs)
+    model.fit(data.units, propensity=data.propensity)
+    if request.trim is not None:
+        model = model.trim(request.trim, 1 - request.trim)
+
+    strata = None if data.strata is None else data.strata.loc[model.units_.ids]
+    effects = model.effects(reference, strata, target=request.target)
+    curve = model.quantile_effects(target=request.target)
+    labels = [label for label in effects.tidy()["stratum"].unique() if label != OVERALL]
+    # Two families, so that asking for strata does not change the overall conclusions.
+    overall = _adjusted(effects.select(stratum=OVERALL))
+    by_stratum = _adjusted(effects.select(stratum=labels)) if labels else overall.iloc[:0]
+    equality = effects.test().tidy().query("hypothesis == 'equal strata'")
+    tests = pd.concat(
+        [
+            curve.test().tidy().rename(columns={"stratum": "about"}).assign(about="quantiles"),
+            equality.rename(columns={"functional": "about"}),
+        ],
+        ignore_index=True,
+    )
+    spread = effects.select(stratum=OVERALL).contrast(functional=("p90", "p10")).tidy().iloc[0]
+    fit = fit_against_baseline(model.cross_fit_)
+    return Analysis(
+        request, data, reference, model, effects, overall, by_stratum, spread, curve, tests, fit
+    )
+
+
+def _adjusted(effects: Effects) -> pd.DataFrame:
+    return effects.tidy(simultaneous=True).drop(columns=["band_low", "band_high"])

@@ -1,0 +1,129 @@
+"""The results in plain words. A claim is made only where its test supports it."""
+
+import numpy as np
+import pandas as pd
+
+from applications.fit.analysis import Analysis
+from applications.fit.benchmark import AVERAGES
+
+LEVEL = 0.05
+_SUBJECTS = {
+    "mean": "mean",
+    "sd": "standard deviation",
+    "skewness": "skewness",
+    "upper_mean": "upper-half mean",
+    "p10": "10th percentile",
+    "p90": "90th percentile",
+    "reference": "distance to the benchmark",
+    "zero_mass": "chance of being zero throughout",
+}
+_POPULATIONS = {
+    "all": "On average",
+    "treated": "Among treated units",
+    "overlap": "Among units that could have been in either arm",
+}
+
+
+def findings(analysis: Analysis) -> list[str]:
+    rows = analysis.overall.set_index("functional")
+    sentences = [_mean(analysis, rows.loc["mean"]), _shape(analysis, rows)]
+    if "reference" in rows.index:
+        sentences.append(_benchmark(analysis, rows.loc["reference"]))
+    if len(analysis.by_stratum):
+        sentences.append(_strata(analysis))
+    sentences.append(_multiplicity(rows))
+    return [sentence for sentence in sentences if sentence]
+
+
+def benchmark_name(analysis: Analysis) -> str:
+    reference = analysis.reference
+    return AVERAGES[reference] if isinstance(reference, str) else "the benchmark"
+
+
+def decimals(std_error: float, least: int = 0) -> int:
+    """The decimal places that show two significant digits of a standard error."""
+    if not 0 < std_error < np.inf:
+        return 3
+    return int(np.clip(1 - np.floor(np.log10(std_error)), least, 12))
+
+
+def _number(value: float, row: pd.Series) -> str:
+    return f"{value:z,.{decimals(row['std_error'])}f}".replace("-", "−")
+
+
+def _estimate(row: pd.Series) -> str:
+    value, low, high = (_number(row[name], row) for name in ("estimate", "ci_low", "ci_high"))
+    return f"{value} (95% interval {low} to {high})"
+
+
+def _p(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def _mean(analysis: Analysis, row: pd.Series) -> str:
+    among, outcome = _POPULATIONS[analysis.request.target], analysis.data.outcome
+    if row["std_error"] == 0 and row["estimate"] == 0:
+        return f"The mean of {outcome} is the same in every unit, so treatment has no effect on it."
+    if row["p_value"] >= LEVEL:
+        return (
+            f"{among}, there is no clear effect on a unit's mean of {outcome}: the estimate is "
+            f"{_estimate(row)}."
+        )
+    verb = "raised" if row["estimate"] > 0 else "lowered"
+    return f"{among}, treatment {verb} a unit's mean of {outcome}: the effect is {_estimate(row)}."
+
+
+def _shape(analysis: Analysis, rows: pd.DataFrame) -> str:
+    shift, spread = analysis.p_value("location shift", "quantiles"), analysis.spread
+    if shift is None:
+        return ""
+    low, high = (_number(rows.at[name, "estimate"], spread) for name in ("p10", "p90"))
+    text = f"The effect is {low} at a unit's 10th percentile and {high} at its 90th"
+    if spread["p_value"] < LEVEL:
+        verb = "widened" if spread["estimate"] > 0 else "narrowed"
+        text += f", so the gap between them {verb}: the change is {_estimate(spread)}."
+    else:
+        text += f"; the difference, {_estimate(spread)}, could be chance."
+    if shift < LEVEL:
+        return f"{text} Over all quantiles, the effect is not an equal shift ({_p(shift)})."
+    return f"{text} Over all quantiles, an equal shift cannot be ruled out ({_p(shift)})."
+
+
+def _benchmark(analysis: Analysis, row: pd.Series) -> str:
+    name = benchmark_name(analysis)
+    if row["p_value"] >= LEVEL:
+        return f"There is no clear effect on a unit's distance to {name}: {_estimate(row)}."
+    way = "away from" if row["estimate"] > 0 else "closer to"
+    return f"Treatment moved units {way} {name}: the distance changed by {_estimate(row)}."
+
+
+def _strata(analysis: Analysis) -> str:
+    means = analysis.by_stratum.query("functional == 'mean'")
+    means = means[np.isfinite(means["std_error"])].sort_values("estimate")
+    p = analysis.p_value("equal strata", "mean")
+    if p is None or len(means) < 2:
+        return ""
+    low, high = (
+        f"{_number(row['estimate'], row)} in {row['stratum']}"
+        for row in (means.iloc[0], means.iloc[-1])
+    )
+    verdict = "more than chance would give" if p < LEVEL else "a spread that could be chance"
+    return (
+        f"By {analysis.request.by}, the effect on the mean runs from {low} to {high}, {verdict} "
+        f"({_p(p)})."
+    )
+
+
+def _multiplicity(rows: pd.DataFrame) -> str:
+    tested = rows[rows["std_error"] > 0]
+    if len(tested) < 2:
+        return ""
+    clear = [_SUBJECTS[name] for name in tested.index[tested["p_adjusted"] < LEVEL]]
+    opening = f"Allowing for having tested {len(tested)} summaries at once"
+    if not clear:
+        return f"{opening}, no effect is significant at the 5% level."
+    return f"{opening}, treatment has a significant effect (5% level) on the {_listed(clear)}."

@@ -1,0 +1,170 @@
+"""The report of a run: findings first, then the evidence, then how it was made."""
+
+import platform
+from importlib.metadata import version
+
+import numpy as np
+import pandas as pd
+
+from applications.figures.densities import DensityPanel, density_plot
+from applications.figures.style import Chart
+from applications.fit import tables
+from applications.fit.analysis import Analysis
+from applications.fit.findings import benchmark_name, findings
+from applications.plots import plot_balance, plot_effects, plot_overlap, plot_quantile_effects
+from applications.report import Block, Notice, Report, Section
+from applications.sources.source import sha256_of
+from applications.tables import Table
+from wcf_core.inference.labels import OVERALL
+from wcf_core.inference.references import named_references
+
+_LIBRARIES = ("wasserstein-causal-forests", "numpy", "scipy", "pandas", "numba", "scikit-learn")
+_MOST_UNITS_DRAWN = 20_000
+
+
+def build_report(analysis: Analysis, warnings: list[str]) -> Report:
+    data = analysis.data
+    summary: list[Block] = [findings(analysis)]
+    if warnings:
+        count = "1 warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
+        summary.append(Notice(f"Read the {count} below before relying on these findings."))
+    summary.append(
+        f"{tables.arms_sentence(analysis)} The effects are causal if treatment is as good as "
+        "random among units with the same covariates, and one unit's treatment does not affect "
+        "another. They describe units' distributions, not what happened to any one person."
+    )
+    sections = {
+        "Warnings": [Notice(text) for text in warnings],
+        "Effects": _effects(analysis),
+        "Quantiles": _quantiles(analysis),
+        "Strata": _strata(analysis),
+        "Distributions": _distributions(analysis),
+        "Overlap": _overlap(analysis),
+        "Balance": _balance(analysis),
+        "Fit": _fit(analysis),
+        "Sample": _sample(analysis),
+        "Command and versions": _provenance(analysis),
+    }
+    return Report(
+        f"The effect of {data.treatment} on the distribution of {data.outcome}",
+        summary,
+        [Section(title, blocks) for title, blocks in sections.items()],
+    )
+
+
+def _effects(analysis: Analysis) -> list[Block]:
+    figure = plot_effects(analysis.effects.select(stratum=OVERALL), analysis.data.outcome)
+    return [
+        "Each summary is computed within a unit, and its effect is averaged over units. An effect "
+        "on the standard deviation is thus about inequality within units, not between them.",
+        tables.effects_table(analysis),
+        Chart("Average effects, with 95% intervals.", figure, "effects"),
+    ]
+
+
+def _quantiles(analysis: Analysis) -> list[Block]:
+    caption = (
+        "The effect on a unit's quantile at each level. A flat curve is a pure shift, and a rising "
+        "one spreads the distribution out. Judge the curve as a whole by the band."
+    )
+    figure = plot_quantile_effects(analysis.curve, analysis.data.outcome)
+    return [
+        Chart(caption, figure, "quantile_effects"),
+        tables.curve_table(analysis),
+        tables.tests_table(analysis),
+    ]
+
+
+def _strata(analysis: Analysis) -> list[Block]:
+    if analysis.by_stratum.empty:
+        return []
+    caption = f"Effects by {analysis.request.by}, with 95% intervals."
+    figure = plot_effects(analysis.effects, analysis.data.outcome)
+    return [Chart(caption, figure, "strata"), tables.strata_table(analysis)]
+
+
+def _distributions(analysis: Analysis) -> list[Block]:
+    units = analysis.model.units_
+    reference = named_references(units, analysis.reference).get("reference")
+    benchmarks = {} if reference is None else {"Benchmark": reference.vector}
+    caption = "Each arm's units pooled, as observed: the covariates are not adjusted for here."
+    if isinstance(analysis.reference, str):
+        caption += (
+            f" The benchmark is {benchmark_name(analysis)}, averaged quantile by quantile, so it "
+            "lacks the spread between units."
+        )
+    if len(units) > _MOST_UNITS_DRAWN:
+        caption += f" Drawn from a random {_MOST_UNITS_DRAWN:,} units."
+        units = units.subset(np.random.default_rng(0).permutation(len(units))[:_MOST_UNITS_DRAWN])
+    panel = DensityPanel(
+        units.Q, units.A, benchmarks=benchmarks, grid=units.grid, unit_weights=units.sample_weight
+    )
+    figure = density_plot([panel], analysis.data.outcome, arms=tables.arm_names(analysis.data))
+    return [Chart(caption, figure, "densities")]
+
+
+def _overlap(analysis: Analysis) -> list[Block]:
+    source = "Known" if analysis.request.propensity else "Cross-fitted"
+    caption = (
+        f"{source} probabilities of treatment. A unit in a shaded margin has few counterparts in "
+        "the other arm."
+    )
+    figure = plot_overlap(analysis.model.overlap(), tables.arm_names(analysis.data))
+    return [Chart(caption, figure, "overlap"), tables.overlap_table(analysis)]
+
+
+def _balance(analysis: Analysis) -> list[Block]:
+    if analysis.model.units_.X.shape[1] == 0:
+        return ["No covariates were given, so the effects are plain comparisons of the arms."]
+    balance = analysis.model.balance(analysis.request.target)
+    caption = "How far the arms differ in each covariate, before and after weighting."
+    return [Chart(caption, plot_balance(balance), "balance"), tables.balance_table(balance.tidy())]
+
+
+def _fit(analysis: Analysis) -> list[Block]:
+    gain = 1 - analysis.fit["ratio"].iloc[-1]
+    if np.isnan(gain):
+        return ["Within each arm all units have one distribution, so there is nothing to predict."]
+    size = f"{abs(gain):.1%} {'lower' if gain >= 0 else 'higher'}"
+    text = (
+        f"On units that it has not seen, the fitted law's energy score is {size} than that of a "
+        "law that knows only the arm."
+    )
+    if gain < 0.01:
+        text += (
+            " The covariates predict little, so they add little precision, and the estimates rest "
+            "on the probabilities of treatment."
+        )
+    return [text, tables.fit_table(analysis)]
+
+
+def _sample(analysis: Analysis) -> list[Block]:
+    units, request = analysis.data.units, analysis.request
+    levels = units.grid.levels
+    text = f"Each unit has {len(levels)} quantiles, at levels {levels[0]:.3g} to {levels[-1]:.3g}"
+    blocks: list[Block] = [tables.sample_table(analysis)]
+    if units.sizes is None:
+        text += ", as the file gives them."
+    else:
+        rule = "the paper's" if request.rule == "paper" else "Hazen's"
+        weighted = f", with records weighted by {request.weight}" if request.weight else ""
+        text += f", computed by {rule} rule{weighted}."
+        if units.draws is not None:
+            text += (
+                f" Sizes were matched: every unit was subsampled to {units.sizes.min():,} records, "
+                f"and the scores were averaged over {len(units.draws)} draws."
+            )
+        blocks.append(tables.sizes_table(analysis))
+    if units.X.shape[1]:
+        blocks.append(tables.covariates_table(analysis))
+    return [text, *blocks]
+
+
+def _provenance(analysis: Analysis) -> list[Block]:
+    request = analysis.request
+    rows = {
+        "Command": request.command_line(),
+        f"SHA-256 of {request.file.name}": sha256_of(request.file),
+        "Python": platform.python_version(),
+    } | {library: version(library) for library in _LIBRARIES}
+    return [Table("What made this report", pd.DataFrame(rows.items(), columns=["item", "value"]))]

@@ -1,0 +1,73 @@
+"""One run of `wcf fit`."""
+
+import sys
+import warnings
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+
+from applications.fit.analysis import analyse
+from applications.fit.benchmark import read_benchmark
+from applications.fit.findings import findings
+from applications.fit.loading import load
+from applications.fit.report import build_report
+from applications.fit.request import Request
+from applications.fit.tables import arms_sentence, effects_table, unit_table
+from applications.output import staged
+from applications.terminal import note, print_table, progress, say
+from wcf_core.errors import InputError, WCFWarning
+
+_STRATA_FILES = [f"strata.{suffix}" for suffix in ("csv", "tex", "png", "pdf")]
+# Warnings give their remedies as Python calls.
+_AS_OPTIONS = {
+    "target='overlap' or 'treated'": "--target overlap or --target treated",
+    "target='overlap'": "--target overlap",
+    "trim() the sample": "--trim 0.05",
+    "match_sizes=True (wcf fit --match-sizes)": "--match-sizes",
+}
+
+
+def run(request: Request) -> None:
+    with warnings.catch_warnings(record=True) as caught, staged(request.out) as out:
+        warnings.simplefilter("always", WCFWarning)
+        with _step("Reading"):
+            data = load(request)
+            reference = read_benchmark(request, data.units.grid)
+        with _step(f"Fitting {len(data.units):,} units"):
+            analysis = analyse(request, data, reference)
+        with _step("Writing the report"):
+            out.csv("estimates.csv", analysis.estimates)
+            out.csv("units.csv", unit_table(analysis))
+            out.report("report.html", build_report(analysis, _messages(caught)))
+            if request.save_model:
+                analysis.model.save(out.path("model.wcf"))
+        for source in (request.file, Path(request.reference or request.file)):
+            if source.resolve().parent == request.out.resolve() and out.path(source.name).exists():
+                raise InputError(f"The results would replace {source}. Choose another --out.")
+    if analysis.by_stratum.empty:  # or an earlier run's strata would pass for this one's
+        for name in _STRATA_FILES:
+            if (request.out / name).resolve() != request.file.resolve():
+                (request.out / name).unlink(missing_ok=True)
+
+    say(arms_sentence(analysis))
+    print_table(effects_table(analysis))
+    say()
+    for sentence in findings(analysis):
+        say(sentence)
+    for message in _messages(caught):
+        note(f"Warning: {message}")
+    say(f"\nReport: {request.out / 'report.html'}")
+
+
+def _step(description: str) -> AbstractContextManager[object]:
+    # In a log, a failed run's one line should be the only one.
+    return progress(description) if sys.stderr.isatty() else nullcontext()
+
+
+def _messages(caught: list[warnings.WarningMessage]) -> list[str]:
+    messages = []
+    for warning in caught:
+        text = " ".join(str(warning.message).split())
+        for python, option in _AS_OPTIONS.items():
+            text = text.replace(python, option)
+        messages.append(text)
+    return list(dict.fromkeys(messages))
