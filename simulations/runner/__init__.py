@@ -1,0 +1,1 @@
+"""Resumable execution of Monte Carlo cells, whatever they compute."""

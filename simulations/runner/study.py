@@ -1,0 +1,35 @@
+"""What a study brings to the runner."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from applications.report import Block
+from simulations.runner.cells import Cell
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """A study's section of the report, and its entries that have a published counterpart."""
+
+    blocks: Sequence[Block]
+    entries: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+@dataclass(frozen=True)
+class Study:
+    """`cells(r)` lists replication r's cells, and `report` gets the stored rows of all of them.
+
+    Those rows are never empty, but may cover only some designs, methods or replications.
+    """
+
+    name: str
+    title: str
+    replications: int
+    cells: Callable[[int], Iterable[Cell]]
+    report: Callable[[pd.DataFrame], Findings]
+
+    def grid(self, replications: int | None = None) -> list[Cell]:
+        count = self.replications if replications is None else replications
+        return [cell for replication in range(count) for cell in self.cells(replication)]

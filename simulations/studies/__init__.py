@@ -1,0 +1,23 @@
+"""The studies that `wcf simulate` knows, in the order of its report."""
+
+from simulations.studies.assignment import ALIGNMENT, ASSIGNMENT, NULLS, PROPENSITY
+from simulations.studies.default import DEFAULT
+from simulations.studies.main import LIKE_FOR_LIKE, MAIN
+from simulations.studies.resolution import FACTORIAL, RESOLUTION
+from simulations.studies.sample_size import SAMPLE_SIZE
+
+STUDIES = {
+    study.name: study
+    for study in (
+        MAIN,
+        DEFAULT,
+        LIKE_FOR_LIKE,
+        RESOLUTION,
+        FACTORIAL,
+        ASSIGNMENT,
+        ALIGNMENT,
+        PROPENSITY,
+        NULLS,
+        SAMPLE_SIZE,
+    )
+}
