@@ -1,34 +1,15 @@
 """Whether the arms are comparable: overlap, balance and class sizes."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from applications.audit.contrasts import raw_contrasts
-from applications.replication.fits import inside_band
 from applications.tables import Table
 from star.analysis import COVARIATES
-from wcf_core import WassersteinCausalForest
 
 _SIZE_THRESHOLDS = (5, 13, 15, 17, 18, 20)
 # A school has one value of these, so they cannot differ within it.
 _SCHOOL_LEVEL = ["school_lunch", "urbanicity"]
-
-
-def overlap(models: Sequence[WassersteinCausalForest]) -> pd.Series:
-    """The cross-fitted propensities of all seeds together."""
-    e = np.concatenate([model.propensity_ for model in models])
-    A = np.concatenate([model.units_.A for model in models])
-    return pd.Series(
-        {
-            "minimum": e.min(),
-            "maximum": e.max(),
-            "treated_mean": e[A == 1].mean(),
-            "control_mean": e[A == 0].mean(),
-            "share_outside_band": 1 - inside_band(e).mean(),
-        }
-    )
 
 
 def balance(table: pd.DataFrame) -> pd.DataFrame:
@@ -59,14 +40,8 @@ def class_sizes(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["tested_at_least", "small", "control"])
 
 
-def design_tables(table: pd.DataFrame, propensities: pd.Series) -> list[Table]:
+def design_tables(table: pd.DataFrame) -> list[Table]:
     return [
-        Table(
-            "Overlap",
-            propensities.to_frame().T,
-            name="overlap",
-            note="Cross-fitted propensities over the three seeds. The band is [0.05, 0.95].",
-        ),
         Table(
             "Balance",
             balance(table).reset_index(),

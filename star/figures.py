@@ -64,7 +64,15 @@ def densities_chart(main: Specification, fits: Fits) -> Chart:
     ax = figure.axes[-1]
     draw_forest(ax, contrasts, colours=(INK, MUTED))
     ax.set(title="Reference contrast", xlabel="Change in distance", ylim=(len(labels) - 0.4, -1.4))
-    ax.legend(loc="upper center", ncols=2, handletextpad=0, columnspacing=2.5, borderaxespad=0)
+    ax.legend(
+        loc="upper center",
+        ncols=2,
+        handletextpad=0,
+        borderaxespad=0,
+        frameon=True,
+        edgecolor="none",
+        framealpha=1,
+    )
     return Chart(
         "Score densities of each arm by the school's free-lunch quartile: equal mixtures of the "
         "classrooms, not adjusted for covariates. The last panel shows how a small class changes "

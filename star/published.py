@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 
 from applications.covariates import QUARTILES
-from applications.replication.comparison import Comparison
+from applications.replication.comparison import Comparison, effect_comparisons
 from applications.replication.fits import Fits
-from applications.tables import functional_label
-from star.analysis import lunch_quartiles
+from star.analysis import lunch_quartiles, paper_units
 from star.build import QUANTILES, Classrooms
 
 EFFECTS = {
@@ -18,8 +17,8 @@ EFFECTS = {
     "p90": "0.179",
     "reference": "0.053",
 }
-MEAN_SE = "0.028"
 MEAN_BY_QUARTILE = dict(zip(QUARTILES, ("0.164", "0.092", "0.126", "0.262"), strict=True))
+REFERENCE_IN_Q4 = "-0.103"
 LITERATURE_MEAN = 0.2  # the paper's benchmark from pupil-level studies
 _MEDIAN = len(QUANTILES) // 2
 
@@ -27,11 +26,13 @@ _MEDIAN = len(QUANTILES) // 2
 def sample_comparisons(classrooms: Classrooms) -> list[Comparison]:
     """The numbers that need no fit."""
     table = classrooms.table
-    quartile = lunch_quartiles(table)
+    units, quartile = paper_units(table), lunch_quartiles(table)
     small, control = table[table["small"] == 1], table[table["small"] == 0]
     counts = [
         ("Tested pupils", "24,610", table["n_tested"].sum()),
         ("Classroom-grade units", "1,333", len(table)),
+        ("Quantile levels", "25", units.Q.shape[1]),
+        ("Covariates", "9", units.X.shape[1]),
         ("Small classes", "522", len(small)),
         ("Control classes", "811", len(control)),
         ("Regular classes", "400", (table["class_type"] == 2).sum()),
@@ -54,30 +55,21 @@ def sample_comparisons(classrooms: Classrooms) -> list[Comparison]:
 
 
 def fitted_comparisons(fits: Fits, overlap: pd.Series) -> list[Comparison]:
-    average = fits.average("primary", None)
-    units = fits.models["primary", 0].units_
-
-    def effect(
-        quantity: str, printed: str, key: tuple[str, str], column: str = "estimate"
-    ) -> Comparison:
-        return Comparison.estimate(
-            quantity, printed, average.at[key, column], average.at[key, "std_error"]
-        )
-
+    average = fits.average("primary")
+    mean = average.loc["mean"]
+    by_quartile = {name: {"mean": printed} for name, printed in MEAN_BY_QUARTILE.items()}
+    by_quartile["Q4"]["reference"] = REFERENCE_IN_Q4
     return [
+        *effect_comparisons(average, EFFECTS),
+        Comparison.spread("Mean: standard error", "0.028", mean["std_error"]),
+        Comparison.estimate("Mean: plug-in effect", "0.150", mean["plug_in"], mean["std_error"]),
         *(
-            effect(f"{functional_label(name)}: effect", printed, (name, "all"))
-            for name, printed in EFFECTS.items()
+            row
+            for name, printed in by_quartile.items()
+            for row in effect_comparisons(
+                fits.average("primary", name), printed, f"effect in free-lunch {name}"
+            )
         ),
-        Comparison.spread(
-            "Mean: standard error", MEAN_SE, average.at[("mean", "all"), "std_error"]
-        ),
-        effect("Mean: plug-in effect", "0.150", ("mean", "all"), "plug_in"),
-        *(
-            effect(f"Mean: effect in free-lunch {name}", printed, ("mean", name))
-            for name, printed in MEAN_BY_QUARTILE.items()
-        ),
-        effect("Reference distance: effect in free-lunch Q4", "-0.103", ("reference", "Q4")),
         Comparison("Lowest propensity", "0.232", overlap["minimum"]),
         Comparison("Highest propensity", "0.551", overlap["maximum"]),
         Comparison("Mean propensity of small classes", "0.394", overlap["treated_mean"]),
@@ -86,8 +78,6 @@ def fitted_comparisons(fits: Fits, overlap: pd.Series) -> list[Comparison]:
             "Percent of propensities outside [0.05, 0.95]",
             "0",
             100 * overlap["share_outside_band"],
-            per_unit=100 / len(units),
+            per_unit=100 / mean["n"],
         ),
-        Comparison.count("Quantile levels", "25", units.Q.shape[1]),
-        Comparison.count("Covariates", "9", units.X.shape[1]),
     ]

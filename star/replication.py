@@ -6,7 +6,13 @@ from applications.replication.comparison import comparison_table
 from applications.replication.differences import largest_differences
 from applications.replication.fits import Fits, fit_paper
 from applications.replication.result import Overview, Replication
-from applications.replication.summaries import effects_table, variants_table
+from applications.replication.summaries import (
+    effects_table,
+    left_out,
+    overlap,
+    overlap_table,
+    variants_table,
+)
 from applications.report import Block, Section
 from applications.sources.store import MissingData
 from applications.study import Run
@@ -31,8 +37,8 @@ def replicate(run: Run) -> Replication:
         specifications += analysis.variants(classrooms, main, _reading(run, notes))
     fits = fit_paper(specifications, run.n_jobs)
 
-    overlap = design.overlap([fits.models["primary", seed] for seed in main.seeds])
-    fitted = published.fitted_comparisons(fits, overlap)
+    propensities = overlap([fits.models["primary", seed] for seed in main.seeds])
+    fitted = published.fitted_comparisons(fits, propensities)
     others = variants_table(fits)
     effects: list[Block] = [
         effects_table(fits, "Effects of a small class"),
@@ -43,9 +49,9 @@ def replicate(run: Run) -> Replication:
         route,
         fits.estimates,
         [*fitted, *published.sample_comparisons(classrooms)],
-        _overview(classrooms.table, overlap),
+        _overview(classrooms.table, propensities),
         printed=[
-            comparison_table("Project STAR: the paper's estimates and ours", fitted[:-2]),
+            comparison_table("Project STAR: the paper's estimates and ours", fitted),
             others,
             *differences,
         ],
@@ -53,7 +59,10 @@ def replicate(run: Run) -> Replication:
             Section("Effects", effects),
             Section("By free-lunch quartile", [_strata(fits), figures.densities_chart(main, fits)]),
             Section("Placebos and variants", [others]),
-            Section("Design checks", design.design_tables(classrooms.table, overlap)),
+            Section(
+                "Design checks",
+                [overlap_table(propensities), *design.design_tables(classrooms.table)],
+            ),
             Section("Rebuild from source files", differences),
         ],
         notes=notes,
@@ -65,11 +74,7 @@ def _reading(run: Run, notes: list[str]) -> Classrooms | None:
     try:
         return build_classrooms(get_records(run.store), "reading")
     except MissingData as error:
-        names = " and ".join(source.path for source in error.sources)
-        notes.append(
-            f"The reading variant was left out: it needs the pupil records ({names}). "
-            "`wcf data star` says where to get them."
-        )
+        notes.append(left_out("The reading variant, on pupil records,", error))
         return None
 
 
@@ -87,7 +92,7 @@ def _strata(fits: Fits) -> Table:
     )
 
 
-def _overview(table: pd.DataFrame, overlap: pd.Series) -> Overview:
+def _overview(table: pd.DataFrame, propensities: pd.Series) -> Overview:
     return Overview(
         unit="classroom-grade",
         n_treated=int(table["small"].sum()),
@@ -95,5 +100,5 @@ def _overview(table: pd.DataFrame, overlap: pd.Series) -> Overview:
         outcome="maths score, standardised within grade",
         treatment="small class against regular or aide",
         benchmark="control pupils, pooled",
-        share_outside_band=overlap["share_outside_band"],
+        share_outside_band=propensities["share_outside_band"],
     )

@@ -104,7 +104,7 @@ def draw_densities(
     for curve, name, colour, alpha in zip(
         curves, arms, (CONTROL, TREATED), strengths, strict=False
     ):
-        ax.fill_between(at, curve / peak, color=colour, alpha=0.13 * alpha, linewidth=0)
+        ax.fill_between(at, curve / peak, color=colour, alpha=0.09 * alpha, linewidth=0)
         ax.plot(at, curve / peak, color=colour, alpha=alpha)
         ax.plot([], [], color=colour, label=f" {wrapped(name)}")
     order = list(benchmark_order or panel.benchmarks)

@@ -1,12 +1,12 @@
 """A number that the paper prints, beside ours."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
 import pandas as pd
 
-from applications.tables import Table
+from applications.tables import Table, functional_label
 
 # What another version of the logistic solver may move.
 _SOLVER_SHARE = 0.01
@@ -66,6 +66,21 @@ class Comparison:
     def agrees(self) -> bool:
         # The factor keeps a gap of exactly one unit from failing on its binary rounding.
         return bool(abs(self.replicated - self.published) <= self.tolerance * (1 + 1e-9))
+
+
+def effect_comparisons(
+    average: pd.DataFrame, printed: Mapping[str, str], suffix: str = "effect"
+) -> list[Comparison]:
+    """The paper's estimates, by functional, against the rows of `Fits.average`."""
+    return [
+        Comparison.estimate(
+            f"{functional_label(name)}: {suffix}",
+            text,
+            average.at[name, "estimate"],
+            average.at[name, "std_error"],
+        )
+        for name, text in printed.items()
+    ]
 
 
 def _decimal(printed: str) -> Decimal:

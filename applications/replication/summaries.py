@@ -1,7 +1,16 @@
-"""The tables of estimates that every replication has."""
+"""The tables and notes that every replication has."""
 
-from applications.replication.fits import Fits
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from applications.replication.fits import Fits, inside_band
+from applications.sources.store import MissingData
 from applications.tables import Table, functional_label
+from wcf_core import WassersteinCausalForest
+
+_FILES_NAMED = 5
 
 
 def _digits(fits: Fits) -> int | None:
@@ -40,3 +49,36 @@ def variants_table(fits: Fits) -> Table:
         digits=_digits(fits),
         latex=True,
     )
+
+
+def overlap(models: Sequence[WassersteinCausalForest]) -> pd.Series:
+    """The cross-fitted propensities of all seeds together."""
+    e = np.concatenate([model.propensity_ for model in models])
+    A = np.concatenate([model.units_.A for model in models])
+    return pd.Series(
+        {
+            "minimum": e.min(),
+            "maximum": e.max(),
+            "treated_mean": e[A == 1].mean(),
+            "control_mean": e[A == 0].mean(),
+            "share_outside_band": 1 - inside_band(e).mean(),
+        }
+    )
+
+
+def overlap_table(propensities: pd.Series) -> Table:
+    return Table(
+        "Overlap",
+        propensities.to_frame().T,
+        name="overlap",
+        note="Cross-fitted propensities. The band is [0.05, 0.95].",
+        digits=3,
+    )
+
+
+def left_out(what: str, error: MissingData) -> str:
+    """The note of a run that goes on without some files."""
+    paths = [source.path for source in error.sources]
+    if len(paths) > _FILES_NAMED:
+        paths = [f"{paths[0]} to {paths[-1]} ({len(paths)} files)"]
+    return f"{what} was left out: it needs {', '.join(paths)}. `wcf data` says where to get them."
