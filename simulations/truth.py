@@ -1,6 +1,6 @@
 """What a design implies at given covariates: its law, by quadrature, and its effects."""
 
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
@@ -23,6 +23,7 @@ _N_NODES = 12
 _ROWS_IN_CACHE = 25
 
 
+@cache
 def _normal_rule(sd: float) -> tuple[Floats, Floats]:
     if sd == 0:
         return np.zeros(1), np.ones(1)

@@ -20,7 +20,7 @@ _N_FREQUENCIES = 10
 _DRF_SEED = 1
 _CAUSAL_ROOT_SEED = 153
 
-Group = tuple[Ints, Floats, Ints, Ints]
+Group = tuple[Ints, Floats, Ints]
 
 
 def _scaled_responses(Y: Floats) -> Floats:
@@ -64,7 +64,7 @@ class _Forest(BaseEstimator):
         return self
 
     def predict_law(self, X: Floats, arm: int) -> Law:
-        weights = self._leaf_weights(self._checked(X), arm)
+        weights = self._leaf_weights(self._checked(X).T.copy(), arm)
         # With a handful of units no leaf may hold one of this arm: use the arm's own law.
         weights[~weights.any(axis=1)] = 1.0
         weights /= weights.sum(axis=1, keepdims=True)
@@ -83,7 +83,7 @@ class _Forest(BaseEstimator):
     def _grow(self, X: Floats, sample: Sample, rng: np.random.Generator) -> None:
         raise NotImplementedError
 
-    def _leaf_weights(self, X: Floats, arm: int) -> Floats:
+    def _leaf_weights(self, columns: Floats, arm: int) -> Floats:
         raise NotImplementedError
 
 
@@ -115,10 +115,10 @@ class DRF(_Forest):
             )
         return groups
 
-    def _leaf_weights(self, X: Floats, arm: int) -> Floats:
-        weights = np.zeros((len(X), len(self.atoms_[arm])))
+    def _leaf_weights(self, columns: Floats, arm: int) -> Floats:
+        weights = np.zeros((columns.shape[1], len(self.atoms_[arm])))
         for group in self.groups_[arm]:
-            add_leaf_weights(X, *group, True, weights)
+            add_leaf_weights(columns, *group, True, weights)
         return weights
 
 
@@ -141,8 +141,8 @@ class CausalDRF(_Forest):
                 grow_group(columns, A, features, True, ranked, size, self.trees_per_group, rng)
             )
 
-    def _leaf_weights(self, X: Floats, arm: int) -> Floats:
-        weights = np.zeros((len(X), len(self.arms_)))
+    def _leaf_weights(self, columns: Floats, arm: int) -> Floats:
+        weights = np.zeros((columns.shape[1], len(self.arms_)))
         for group in self.groups_:
-            add_leaf_weights(X, *group, False, weights)
+            add_leaf_weights(columns, *group, False, weights)
         return weights.compress(self.arms_ == arm, axis=1)

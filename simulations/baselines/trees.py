@@ -1,8 +1,8 @@
 """Kernels that grow honest trees on Fourier features and turn their leaves into weights.
 
-A group of trees is four arrays with a row for each tree. `links[tree, node]` holds the split's
+A group of trees is three arrays with a row for each tree. `links[tree, node]` holds the split's
 covariate, the left child (the right one follows it) and the node's range in `filling[tree]`.
-A leaf is its own left child and has an infinite threshold, so a row that reaches it stays there.
+A leaf's left child is 0.
 """
 
 import numpy as np
@@ -105,20 +105,20 @@ def _grow_tree(
     links: Ints,
     thresholds: Floats,
     rng: np.random.Generator,
-) -> tuple[int, int]:
-    """Write one tree, breadth first; return its node count and depth.
+) -> int:
+    """Write one tree, breadth first, and return its node count.
 
     `growing[c]` lists the growing rows in the order of covariate c.
     """
     d, n_growing = growing.shape
     covariates, sums = np.arange(d), np.empty((2, features.shape[2]))
     scratch = np.empty(n_growing + 1, growing.dtype)
-    spans = np.empty((len(links), 3), np.int64)
-    spans[0] = 0, n_growing, 0
+    spans = np.empty((len(links), 2), np.int64)
+    spans[0] = 0, n_growing
     links[0] = 0, 0, 0, filling.size
     node, n_nodes = 0, 1
     while node < n_nodes:
-        first, end, depth = spans[node, 0], spans[node, 1], spans[node, 2]
+        first, end = spans[node, 0], spans[node, 1]
         best, covariate, threshold = 0.0, 0, np.inf
         if end - first > _LARGEST_LEAF:
             n_tried = min(d, max(1, rng.poisson(d)))
@@ -137,17 +137,17 @@ def _grow_tree(
             for c in range(d):
                 middle = first + _partition(growing[c, first:end], x, threshold, scratch)
             divide = low + _partition(filling[low:high], x, threshold, scratch)
-            spans[n_nodes] = first, middle, depth + 1
-            spans[n_nodes + 1] = middle, end, depth + 1
-            links[n_nodes] = 0, n_nodes, low, divide
-            links[n_nodes + 1] = 0, n_nodes + 1, divide, high
+            spans[n_nodes] = first, middle
+            spans[n_nodes + 1] = middle, end
+            links[n_nodes] = 0, 0, low, divide
+            links[n_nodes + 1] = 0, 0, divide, high
             links[node, _COVARIATE], links[node, _LEFT] = covariate, n_nodes
             n_nodes += 2
             # A child that no filling row reaches gives way to its sibling.
             threshold = -np.inf if divide == low else np.inf if divide == high else threshold
         thresholds[node] = threshold
         node += 1
-    return n_nodes, spans[n_nodes - 1, 2]
+    return n_nodes
 
 
 @kernel
@@ -160,8 +160,8 @@ def grow_group(
     rows_per_tree: int,
     n_trees: int,
     rng: np.random.Generator,
-) -> tuple[Ints, Floats, Ints, Ints]:
-    """Links, thresholds, filling rows and depths of the trees on one group of units.
+) -> tuple[Ints, Floats, Ints]:
+    """Links, thresholds and filling rows of the trees on one group of units.
 
     `columns` is X transposed and `ranked[c]` lists the group in the order of covariate c.
     `features` is (nodes, n, 2) for Causal-DRF and (1, n, p) for DRF.
@@ -170,7 +170,6 @@ def grow_group(
     links = np.zeros((n_trees, 2 * n_growing + 1, 4), ranked.dtype)
     thresholds = np.full(links.shape[:2], np.inf)
     filling = np.empty((n_trees, rows_per_tree - n_growing), ranked.dtype)
-    depths = np.empty(n_trees, np.int64)
     group, grows = ranked[0].copy(), np.zeros(A.size, np.int64)
     growing, picked = np.empty((d, n_growing), ranked.dtype), np.empty(n_growing + 1, ranked.dtype)
     width = 1
@@ -186,35 +185,42 @@ def grow_group(
                 count += grows[row]
             for i in range(n_growing):
                 growing[c, i] = picked[i]
-        n_nodes, depths[tree] = _grow_tree(
+        n_nodes = _grow_tree(
             columns, A, features, causal, growing, filling[tree], links[tree], thresholds[tree], rng
         )
         width = max(width, n_nodes)
-    return links[:, :width].copy(), thresholds[:, :width].copy(), filling, depths
+    return links[:, :width].copy(), thresholds[:, :width].copy(), filling
 
 
 @kernel
 def add_leaf_weights(
-    X: Floats,
+    columns: Floats,
     links: Ints,
     thresholds: Floats,
     filling: Ints,
-    depths: Ints,
     per_leaf_size: bool,
     weights: Floats,
 ) -> None:
-    """Add 1, or 1 over the leaf's size, to `weights[i]` at each filling row of X[i]'s leaves."""
-    leaves = np.zeros((len(links), len(X)), links.dtype)
+    """Add 1, or 1 over the leaf's size, to `weights[i]` at the filling rows of row i's leaves."""
+    leaves = np.zeros((len(links), len(weights)), np.uint32)
     for tree in range(len(links)):
-        # All rows take each step together, which needs no branch.
-        for _ in range(depths[tree]):
-            for i in range(len(X)):
-                node = leaves[tree, i]
-                goes_right = X[i, links[tree, node, _COVARIATE]] > thresholds[tree, node]
-                leaves[tree, i] = links[tree, node, _LEFT] + goes_right
-    for i in range(len(X)):
+        at = leaves[tree]
+        for node in range(links.shape[1]):
+            left, threshold = links[tree, node, _LEFT], thresholds[tree, node]
+            if left:
+                # Every row is tested at every split: vector code does that faster than a walk.
+                x, here, right = (
+                    columns[links[tree, node, _COVARIATE]],
+                    np.uint32(node),
+                    np.uint32(left + 1),
+                )
+                for i in range(at.size):
+                    child = right if x[i] > threshold else left
+                    at[i] = child if at[i] == here else at[i]
+    for i in range(len(weights)):
+        row = weights[i]
         for tree in range(len(links)):
             first, end = links[tree, leaves[tree, i], _FIRST], links[tree, leaves[tree, i], _END]
             share = 1 / max(end - first, 1) if per_leaf_size else 1.0
             for position in range(first, end):
-                weights[i, filling[tree, np.uint64(position)]] += share
+                row[filling[tree, np.uint64(position)]] += share
