@@ -57,14 +57,14 @@ def residualize(units: Units, outcomes: Floats, regressor: Any = None) -> Floats
     Nothing here sees the treatment, so under the sharp null the residuals are the same for every
     assignment and a randomisation test of them stays exact.
     """
+    if regressor is not None and not hasattr(regressor, "predict"):
+        raise InputError("adjust must be True, False or a scikit-learn regressor.")
     X = completed(numeric_columns(as_table(units.X))).to_numpy()
     X = X[:, np.ptp(X, axis=0) > 0]
     varies = np.flatnonzero(np.ptp(outcomes, axis=0) > 0)
     if not (X.size and varies.size):
         return outcomes
     X = (X - X.mean(axis=0)) / X.std(axis=0)
-    if regressor is not None and not hasattr(regressor, "predict"):
-        raise InputError("adjust must be True, False or a scikit-learn regressor.")
     residuals = outcomes.copy()
     if regressor is None:
         ridge = RidgeCV(len(X) * np.logspace(-4, 3, 15), alpha_per_target=True)

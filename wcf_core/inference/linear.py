@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse, stats
@@ -26,7 +27,7 @@ class Linear:
         """The combinations in the rows of `weights`. Each has the df of its weakest term."""
         weights = sparse.csr_array(weights)
         weights.eliminate_zeros()
-        terms = np.split(self.df[weights.indices], weights.indptr[1:-1])
+        terms = [self.df[weights.indices[start:end]] for start, end in pairwise(weights.indptr)]
         return Linear(
             weights @ self.value,
             sparse.csc_array(self.root @ weights.T),

@@ -8,6 +8,7 @@ import pandas as pd
 
 from wcf_core.arrays import Bools, Floats
 from wcf_core.errors import InputError, some
+from wcf_core.functionals import is_zero
 from wcf_core.inference.assignments import Design, read_design
 from wcf_core.inference.checks import warn
 from wcf_core.inference.covariates import residualize
@@ -158,11 +159,20 @@ def _outcomes(
     vectorized: bool,
     quantiles: bool,
 ) -> Outcomes:
-    if not quantiles:
-        return functional_outcomes(units, reference, functionals, vectorized)
-    if reference is not None or functionals is not None:
-        raise InputError("quantiles=True replaces the functionals. Test those in a second call.")
-    return quantile_outcomes(units)
+    if quantiles:
+        if reference is not None or functionals is not None:
+            raise InputError("quantiles=True replaces the functionals. Test those in another call.")
+        return quantile_outcomes(units)
+    zero_mass = bool(is_zero(units.Q).any())
+    outcomes = functional_outcomes(units, reference, functionals, vectorized, zero_mass)
+    for j, benchmark in outcomes.learned.items():
+        if np.ptp(units.A[np.flatnonzero(benchmark.shares)]) == 0:
+            warn(
+                f"The benchmark of {outcomes.names[j]!r} averages one arm, so it depends on the "
+                "observed assignment and its p-value is only approximate. For an exact test use "
+                "reference='pooled' or a fixed vector."
+            )
+    return outcomes
 
 
 def _check_size(possible: int | None, n_statistics: int) -> None:
