@@ -95,10 +95,10 @@ def grow_exact_tree(
     start, stop, level, treated = np.full(most, 0), np.full(most, n), np.full(most, 0), left.copy()
     leaf_of, cuts = np.full(n, 0), np.full(n, 0)
     mean, running, norms = np.zeros(width), np.zeros(width), np.zeros(n + LANES)
+    treated[0] = _sum_by_arm(target, A, order[0], sums, 0)
     nodes, node = 1, 0
     while node < nodes:
         lo, hi = start[node], stop[node]
-        treated[node] = _sum_by_arm(target, A, order[0][lo:hi], sums, node)
         for k in range(width):
             mean[k] = (sums[node, 0, k] + sums[node, 1, k]) / (hi - lo)
         best, best_cut = MIN_GAIN, 0
@@ -125,6 +125,15 @@ def grow_exact_tree(
             start[nodes], stop[nodes] = lo, best_cut + 1
             start[nodes + 1], stop[nodes + 1] = best_cut + 1, hi
             level[nodes] = level[nodes + 1] = level[node] + 1
+            small = nodes + (2 * (best_cut + 1) > lo + hi)
+            large = 2 * nodes + 1 - small
+            treated[small] = _sum_by_arm(
+                target, A, order[0][start[small] : stop[small]], sums, small
+            )
+            treated[large] = treated[node] - treated[small]
+            for arm in range(2):
+                for k in range(width):
+                    sums[large, arm, k] = sums[node, arm, k] - sums[small, arm, k]
             nodes += 2
         node += 1
     counts = np.full(2 * nodes, 0).reshape(nodes, 2)

@@ -5,6 +5,7 @@ LLVM will not vectorise a sum unless it may reorder it, and its loops leave much
 to whatever width the processor has. Offsets count from the start of a C-contiguous array.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -21,11 +22,19 @@ LANES = 4
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
-def padded(array: Floats, width: int | None = None) -> Floats:
-    """A C-contiguous copy whose last axis is filled with zeros up to whole vectors."""
+def aligned(*shape: int) -> Floats:
+    """An empty array that starts on a cache line, so that no vector straddles two."""
+    size = math.prod(shape)
+    room = np.empty(size + 8)
+    skip = -room.ctypes.data % 64 // 8
+    return room[skip : skip + size].reshape(shape)
+
+
+def padded(array: Floats) -> Floats:
+    """An aligned copy whose last axis is filled with zeros up to whole vectors."""
     length = array.shape[-1]
-    out = np.zeros((*array.shape[:-1], width or -(-length // LANES) * LANES))
-    out[..., :length] = array
+    out = aligned(*array.shape[:-1], -(-length // LANES) * LANES)
+    out[..., :length], out[..., length:] = array, 0.0
     return out
 
 

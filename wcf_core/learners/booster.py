@@ -9,7 +9,7 @@ from wcf_core.arrays import Floats, Ints
 from wcf_core.errors import InputError
 from wcf_core.kernels.energy import scores_and_targets
 from wcf_core.kernels.exact_tree import grow_exact_tree
-from wcf_core.kernels.lanes import padded
+from wcf_core.kernels.lanes import aligned, padded
 from wcf_core.kernels.stepping import advance
 from wcf_core.law import Law, Sample
 from wcf_core.learners.trees import Ensemble, Tree
@@ -57,8 +57,8 @@ class ParticleBooster(BaseEstimator):
         order = np.argsort(columns, axis=1, kind="stable")
         self.weights_ = w
         self.start_ = Q[np.lexsort(sample.Q.T[::-1])[(2 * np.arange(M) + 1) * n // (2 * M)]]
-        clouds = np.tile(self.start_, (n, 1, 1))
-        trial, target = np.empty_like(clouds), np.empty_like(clouds)
+        clouds, trial, target = (aligned(n, *self.start_.shape) for _ in range(3))
+        clouds[:] = self.start_
         risk = scores_and_targets(clouds, Q, wide_w, epsilon, target).mean()
         shape = (int(self.max_depth), int(self.min_leaf), int(self.min_arm_leaf))
         trees = []
@@ -86,7 +86,8 @@ class ParticleBooster(BaseEstimator):
         return self
 
     def predict_law(self, X: Floats, arm: int) -> Law:
-        clouds = np.tile(self.start_, (len(X), 1, 1))
+        clouds = aligned(len(X), *self.start_.shape)
+        clouds[:] = self.start_
         self.trees_.move(clouds, X, arm, self.weights_)
         atoms = np.ascontiguousarray(clouds[..., : self.weights_.size])
         return Law(atoms, np.full(atoms.shape[:2], 1 / atoms.shape[1]))
