@@ -72,9 +72,7 @@ class Store:
         if not path.exists():
             return pd.DataFrame({"format": [], "key": []})
         try:
-            table = pd.read_csv(
-                path, keep_default_na=False, na_values=[""], float_precision="round_trip"
-            )
+            table = pd.read_csv(path, keep_default_na=False, na_values=[""])
         except ValueError:
             table = pd.DataFrame()
         if not {"format", "key"} <= set(table) or (table["format"] != FORMAT).any():
