@@ -15,24 +15,24 @@ def paper_folds(A: Ints, seed: int | None, n_folds: int) -> Ints:
     return labels
 
 
-def cluster_folds(A: Ints, cluster: Ints | None, seed: int | None, n_folds: int) -> Ints:
-    """Whole clusters, spread so that every fold holds a like share of each arm.
+def cluster_folds(strata: Ints, cluster: Ints | None, seed: int | None, n_folds: int) -> Ints:
+    """Whole clusters, spread so that every fold holds a like share of each stratum.
 
     With fewer clusters than `n_folds`, each cluster is a fold.
     """
     rng = np.random.default_rng(seed)
     if cluster is None:
-        order = rng.permutation(len(A))
-        labels = np.empty(len(A), dtype=np.int64)
-        labels[order[np.argsort(A[order], kind="stable")]] = np.arange(len(A)) % n_folds
+        order = rng.permutation(len(strata))
+        labels = np.empty(len(strata), dtype=np.int64)
+        labels[order[np.argsort(strata[order], kind="stable")]] = np.arange(len(strata)) % n_folds
         return labels
     codes = np.unique(cluster, return_inverse=True)[1]
-    share = np.zeros((codes.max() + 1, 2))
-    np.add.at(share, (codes, A), 1 / np.bincount(A)[A])
+    share = np.zeros((codes.max() + 1, strata.max() + 1))
+    np.add.at(share, (codes, strata), 1 / np.bincount(strata)[strata])
     order = rng.permutation(len(share))
     # Large clusters are placed first, while the small ones can still even things out.
     large = share[order].max(axis=1) > 0.5 / n_folds
-    held = np.zeros((n_folds, 2))
+    held = np.zeros((n_folds, share.shape[1]))
     fold_of = np.empty(len(share), dtype=np.int64)
     for c in np.r_[order[large], order[~large]]:
         fold_of[c] = np.argmin(held @ share[c] + 1e-9 * held.sum(axis=1))

@@ -65,6 +65,10 @@ class Sample:
     def __len__(self) -> int:
         return len(self.A)
 
+    def counted(self) -> Sample:
+        """Without the units of weight zero."""
+        return self if self.weight is None else self.subset(self.weight > 0)
+
     def subset(self, rows: Bools | Ints) -> Sample:
         return replace(
             self,

@@ -2,19 +2,25 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 
+from wcf_core.adaptive.booster import AdaptiveBooster
+from wcf_core.adaptive.probability import Probability
+from wcf_core.adaptive.two_part import AdaptiveTwoPart
 from wcf_core.arrays import Floats
 from wcf_core.crossfit import HeldOut
+from wcf_core.feasibility import usable_folds
 from wcf_core.folds import paper_folds
 from wcf_core.functionals import is_zero
 from wcf_core.law import LawLearner, Sample
 from wcf_core.learners import ParticleBooster, TunedBooster, TwoPart
 from wcf_core.parallel import run_all
-from wcf_core.propensity import cross_fitted, with_seed
+from wcf_core.propensity import cross_fitted, fitted_outside, with_seed
 
 PAPER_FOLDS, PAPER_PROPENSITY_FOLDS, PAPER_CLIP = 3, 5, 0.02
 PAPER_PENALTIES = (0, 50, 500)
@@ -79,7 +85,28 @@ def published(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
 
 def nested(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
     """One partition into whole clusters; every choice is made inside a training set."""
-    raise NotImplementedError
+    seed = int(np.random.SeedSequence([seed, repeat]).generate_state(1)[0])
+    learner = with_seed(AdaptiveBooster() if plan.learner is None else plan.learner, seed)
+    if plan.two_part:
+        learner = AdaptiveTwoPart(learner, seed)
+    folds = usable_folds(sample, seed, plan.n_folds or _FOLDS)
+
+    def propensity(fold: int) -> Floats:
+        train, X = sample.subset(folds != fold).counted(), sample.X[folds == fold]
+        if plan.classifier is None:
+            return Probability(seed).fit(train, train.A, by_arm=False).predict(X)
+        return fitted_outside(with_seed(plan.classifier, seed), train, X)
+
+    fits = HeldOut.tasks(learner, sample, folds)
+    estimated = range(len(fits) if plan.known_propensity is None else 0)
+    tasks = [_final_fit(learner, sample, repeat == 0), *fits]
+    final, *results = run_all(tasks + [partial(propensity, f) for f in estimated], plan.n_jobs)
+    e = plan.known_propensity
+    if e is None:
+        e, clip = np.empty(len(sample)), plan.clip or _CLIP
+        for fold in estimated:
+            e[folds == fold] = np.clip(results[len(fits) + fold], clip, 1 - clip)
+    return Split(HeldOut(results[: len(fits)], folds), e, final)
 
 
 def _final_fit(learner: LawLearner, sample: Sample, wanted: bool) -> Callable[[], Any]:

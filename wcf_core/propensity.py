@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 from sklearn.base import clone
+from sklearn.utils.validation import has_fit_parameter
 
 from wcf_core.arrays import Floats, Ints
 from wcf_core.coerce import as_floats
 from wcf_core.errors import InputError
+from wcf_core.law import Sample
 from wcf_core.units import Units
 
 
@@ -18,6 +20,14 @@ def cross_fitted(classifier: Any, X: Floats, A: Ints, folds: Ints, clip: float) 
         held = folds == fold
         e[held] = clone(classifier).fit(X[~held], A[~held]).predict_proba(X[held])[:, 1]
     return np.clip(e, clip, 1 - clip)
+
+
+def fitted_outside(classifier: Any, train: Sample, X: Floats) -> Floats:
+    """Probabilities at X from a fit on `train`, weighted if the classifier can be."""
+    options = {}
+    if train.weight is not None and has_fit_parameter(classifier, "sample_weight"):
+        options["sample_weight"] = train.weight / train.weight.mean()
+    return classifier.fit(train.X, train.A, **options).predict_proba(X)[:, 1]
 
 
 def check_classifier(classifier: Any) -> None:

@@ -24,6 +24,7 @@ class TwoPart(BaseEstimator):
         self.classifier = classifier
 
     def fit(self, sample: Sample) -> Self:
+        sample = sample.counted()
         zero = is_zero(sample.Q) > 0
         self._fit_mass(sample, zero)
         self.n_levels_ = len(sample.grid)

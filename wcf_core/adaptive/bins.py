@@ -1,0 +1,41 @@
+"""Covariates cut at their quantiles, for the histogram trees."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wcf_core.arrays import Floats, Ints
+from wcf_core.learners.trees import Tree
+
+_BINS = 128
+_PLACE = 0.4993  # just off the middle of a gap, where a new whole number could sit exactly
+
+
+@dataclass(frozen=True, eq=False)
+class Bins:
+    edges: Floats  # (d, _BINS), filled up with infinity
+    counts: Ints  # (d,)
+    codes: np.ndarray  # (d, n) uint8
+
+    @classmethod
+    def learn(cls, X: Floats) -> Bins:
+        edges, codes = np.full((X.shape[1], _BINS), np.inf), np.empty(X.shape[::-1], np.uint8)
+        for j, x in enumerate(X.T):
+            values, counts = np.unique(x, return_counts=True)
+            after = np.arange(values.size - 1)
+            if values.size > _BINS:
+                ranks = np.arange(1, _BINS) * len(X) // _BINS
+                after = np.unique(np.minimum(np.searchsorted(np.cumsum(counts), ranks), after[-1]))
+            edges[j, : after.size] = values[after] + _PLACE * np.diff(values)[after]
+            codes[j] = np.searchsorted(edges[j], x)
+        return cls(edges, np.isfinite(edges).sum(axis=1) + 1, codes)
+
+    def tree(self, feature: Ints, cut: Ints, moves: Floats) -> Tree:
+        """A tree on the covariates themselves, from a complete one on their bins."""
+        reached = np.r_[True, np.repeat(feature[: feature.size // 2] >= 0, 2)]
+        nodes = np.flatnonzero(reached)
+        left = np.searchsorted(nodes, 2 * nodes + 1)
+        threshold = np.where(feature >= 0, self.edges[feature, cut], 0.0)
+        return Tree(feature[nodes], threshold[nodes], left, moves[reached & (feature < 0)])

@@ -1,0 +1,104 @@
+"""Ridge regression in which every group of columns learns its own penalty."""
+
+import numpy as np
+
+from wcf_core.arrays import Floats, Ints
+from wcf_core.jit import inlined, kernel
+
+SIZES = 13  # prior variances that a group may have: none, then a geometric ladder
+LADDER = 4.0
+SWEEPS = 40
+SETTLED = 1e-3  # the squared change of a sweep's fit, in noise variances
+PRIOR_GROUPS = 3.0  # how many groups the prior over sizes is worth, within a kind of term
+
+
+@inlined
+def _prior_share(size: int) -> float:
+    return 0.5 if size == 0 else 0.1 * 0.8 ** (size - 1)
+
+
+@inlined
+def _weigh_sizes(
+    signal: Floats, kept: Floats, lo: int, hi: int, cost: Floats, count: Floats, belief: Floats
+) -> None:
+    """Updates one group's `belief` over sizes, and the `count` of beliefs among its kind."""
+    top = -np.inf
+    for s in range(SIZES):
+        count[s] -= belief[s]
+        evidence = -cost[s]
+        for j in range(lo, hi):
+            evidence += 0.5 * kept[j, s] * signal[j]
+        belief[s] = evidence
+        top = max(top, evidence)
+    mass = 0.0
+    for s in range(SIZES):
+        belief[s] = count[s] * np.exp(belief[s] - top) if belief[s] - top > -30 else 0.0
+        mass += belief[s]
+    for s in range(SIZES):
+        belief[s] /= mass
+        count[s] += belief[s]
+
+
+@kernel
+def fit_group_ridge(
+    gram: Floats, cross: Floats, squares: Floats, n: float, known_noise: bool, inflation: Floats,
+    bounds: Ints, kind: Ints, screened_out: Floats, coef: Floats,
+) -> Floats:  # fmt: skip
+    """Mean-field empirical Bayes from X'X (p, p), Y'X (c, p) and the c sums of squares.
+
+    Group g is columns bounds[g]:bounds[g + 1], nearly orthogonal. Groups of a kind share a prior
+    over sizes, in which those `screened_out` count as empty. Column j's noise variance is
+    `inflation[j]` times the residual one, or times 1 if that is known. Refines `coef` (c, p) in
+    place and returns each response's degrees of freedom.
+    """
+    p, groups = len(gram), kind.size
+    kept, cost = np.zeros((p, SIZES)), np.zeros((groups, SIZES))
+    for g in range(groups):
+        for j in range(bounds[g], bounds[g + 1]):
+            ratio = gram[j, j] / (n * inflation[j])
+            for s in range(1, SIZES):
+                kept[j, s] = ratio / (1 + ratio)
+                cost[g, s] += 0.5 * np.log1p(ratio)
+                ratio *= LADDER
+    degrees, slope, signal = np.zeros(len(coef)), np.zeros(p), np.zeros(p)
+    for c in range(len(coef)):
+        beta = coef[c]
+        belief, count = np.zeros((groups, SIZES)), np.zeros((screened_out.size, SIZES))
+        for k in range(screened_out.size):
+            for s in range(SIZES):
+                count[k, s] = PRIOR_GROUPS * _prior_share(s) + (s == 0) * screened_out[k]
+        for j in range(p):
+            slope[j] = cross[c, j]
+        for j in range(p):
+            for k in range(p):
+                slope[k] -= gram[j, k] * beta[j]
+        penalty = 0.0
+        for _ in range(SWEEPS if squares[c] > 0 else 0):
+            residual = squares[c] + penalty
+            for j in range(p):
+                residual -= beta[j] * (cross[c, j] + slope[j])
+            noise = 1.0 if known_noise else max(residual, 1e-6 * squares[c]) / max(n - 1, 1.0)
+            degrees[c] = penalty = change = 0.0
+            for g in range(groups):
+                lo, hi = bounds[g], bounds[g + 1]
+                for j in range(lo, hi):
+                    alone = slope[j]
+                    for k in range(lo, hi):
+                        alone += gram[j, k] * beta[k]
+                    signal[j] = alone * alone / (gram[j, j] * noise * inflation[j])
+                _weigh_sizes(signal, kept, lo, hi, cost[g], count[kind[g]], belief[g])
+                for j in range(lo, hi):
+                    share = 0.0
+                    for s in range(SIZES):
+                        share += belief[g, s] * kept[j, s]
+                    unshrunk = slope[j] / gram[j, j] + beta[j]
+                    step = share * unshrunk - beta[j]
+                    beta[j] += step
+                    for k in range(p):
+                        slope[k] -= gram[j, k] * step
+                    degrees[c] += share
+                    penalty += share * (1 - share) * unshrunk * unshrunk * gram[j, j]
+                    change += step * step * gram[j, j]
+            if change < SETTLED * noise:
+                break
+    return degrees
