@@ -22,7 +22,7 @@ def _names(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) 
     callback=_names,
     metavar="NAMES",
     help="main, default, like-for-like, resolution, factorial, assignment, alignment, propensity, "
-    "nulls, sample-size, or all.  [default: main]",
+    "nulls, sample-size, coverage, or all.  [default: main]",
 )
 @click.option(
     "--design",

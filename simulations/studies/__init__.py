@@ -1,5 +1,6 @@
 """The studies that `wcf simulate` knows, in the order of its report."""
 
+from simulations.coverage.study import COVERAGE
 from simulations.studies.assignment import ALIGNMENT, ASSIGNMENT, NULLS, PROPENSITY
 from simulations.studies.default import DEFAULT
 from simulations.studies.main import LIKE_FOR_LIKE, MAIN
@@ -19,5 +20,6 @@ STUDIES = {
         PROPENSITY,
         NULLS,
         SAMPLE_SIZE,
+        COVERAGE,
     )
 }

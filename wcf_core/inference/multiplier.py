@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from wcf_core.arrays import Floats
+from wcf_core.arrays import Floats, Ints
 from wcf_core.errors import InputError
 from wcf_core.inference.linear import Linear
 from wcf_core.settings import as_seed, check_count
@@ -60,7 +60,7 @@ class Family:
         return adjusted
 
 
-def count_step_down(draws: Floats, thresholds: Floats) -> Floats:
+def count_step_down(draws: Floats, thresholds: Floats) -> Ints:
     """For each column, the draws whose largest entry from that column on reaches its threshold."""
     largest = np.maximum.accumulate(draws[:, ::-1], axis=1)[:, ::-1]
     return (largest >= thresholds).sum(axis=0)

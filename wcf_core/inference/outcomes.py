@@ -42,7 +42,7 @@ class Outcomes:
 
     def check_finite(self, values: Floats, where: str) -> None:
         """Refuse (..., n, J) values with a hole: one would turn every estimate into NaN."""
-        broken = ~np.isfinite(values).reshape(-1, *values.shape[-2:]).all(axis=0)
+        broken = (~np.isfinite(values)).reshape(-1, *values.shape[-2:]).sum(axis=0) > 0
         if broken.any():
             j = int(np.flatnonzero(broken.any(axis=0))[0])
             raise InputError(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wcf_core.arrays import Bools, Floats
+from wcf_core.arrays import Bools, Floats, Ints
 from wcf_core.errors import InputError, some
 from wcf_core.functionals import is_zero
 from wcf_core.inference.assignments import Design, read_design
@@ -166,7 +166,7 @@ def _outcomes(
     zero_mass = bool(is_zero(units.Q).any())
     outcomes = functional_outcomes(units, reference, functionals, vectorized, zero_mass)
     for j, benchmark in outcomes.learned.items():
-        if np.ptp(units.A[np.flatnonzero(benchmark.shares)]) == 0:
+        if np.ptp(units.A[np.asarray(benchmark.shares) > 0]) == 0:
             warn(
                 f"The benchmark of {outcomes.names[j]!r} averages one arm, so it depends on the "
                 "observed assignment and its p-value is only approximate. For an exact test use "
@@ -188,7 +188,7 @@ def _check_size(possible: int | None, n_statistics: int) -> None:
         )
 
 
-def _count_extreme(observed: Floats, null: Floats, varies: Bools) -> tuple[Floats, Floats]:
+def _count_extreme(observed: Floats, null: Floats, varies: Bools) -> tuple[Ints, Ints]:
     """Draws at least as extreme: column by column, and by Westfall and Young's step-down."""
     spread = np.sqrt(((null**2).sum(axis=0) + observed**2) / (len(null) + 1))
     spread = np.where(varies & (spread > 0), spread, np.inf)

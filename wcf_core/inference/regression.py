@@ -111,7 +111,7 @@ class _Regression:
         """The CR1 factor of Stata and statsmodels. Independent units get none, as in the paper."""
         if not self.clustered:
             return 1.0
-        G, m = self.count_groups(rows), np.count_nonzero(self.weight[rows])
+        G, m = self.count_groups(rows), int(np.count_nonzero(self.weight[rows]))
         return G / max(G - 1, 1) * (m - 1) / max(m - k, 1)
 
     def _degrees_of_freedom(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wcf_core.arrays import Bools, Floats
+from wcf_core.arrays import Bools, Floats, Ints
 from wcf_core.crossfit import CrossFit
 from wcf_core.inference.checks import check_choice
 from wcf_core.inference.outcomes import Outcomes
@@ -35,7 +35,7 @@ class Scores:
     gradients: dict[int, Floats]  # column of a learned reference -> (R, n, K) scores
 
 
-def balancing_weights(A: Floats, propensity: Floats, target: str) -> Floats:
+def balancing_weights(A: Floats | Ints, propensity: Floats, target: str) -> Floats:
     """Weights that make each arm resemble the target population."""
     check_choice(target, list(TARGETS), "target")
     tilt = {"all": 1.0, "treated": propensity, "overlap": propensity * (1 - propensity)}[target]
