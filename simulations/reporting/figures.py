@@ -23,13 +23,13 @@ from simulations.designs import FAMILIES
 from simulations.reporting.labels import label, levels, replication_count
 
 # A series keeps its colour and marker in every figure, whatever else is drawn.
-_SERIES = {
-    "method": ("paper", "causal-drf", "drf", "default"),
-    "design": FAMILIES["LS"],
-    "propensity": ("logistic", None, None, None, "random_forest", "gradient_boosting", "oracle"),
+_LOOKS = {
+    "method": {"paper": 0, "causal-drf": 1, "drf": 2, "default": 3},
+    "design": {name: look for look, name in enumerate(FAMILIES["LS"])},
+    "propensity": {"logistic": 0, "random_forest": 4, "gradient_boosting": 5, "oracle": 6},
 }
 _MARKERS = "os^DvPX"
-_PUBLISHED: dict[str, Any] = {"marker": "_", "color": INK, "markersize": 7.5, "mew": 0.8, "ls": ""}
+_RING: dict[str, Any] = {"marker": "o", "markersize": 7.5, "mfc": "none", "mew": 0.6, "ls": ""}
 
 
 class Panel(NamedTuple):
@@ -75,8 +75,8 @@ def panel_chart(
     drawn = pd.concat(panel.entries for panel in panels)
     caption += f" Bars are one Monte Carlo standard error over {replication_count(drawn)}"
     if (drawn["source"] == "published").any():
-        legend["Published"] = Line2D([], [], **_PUBLISHED)
-        caption += "; dashes are the published values"
+        legend["Published"] = Line2D([], [], color=INK, **_RING)
+        caption += "; rings are the published values"
     figure.legend(legend.values(), legend, loc="outside lower center", ncols=min(len(legend), 5))
     return [Chart(f"{caption}. Log scales; lower is better.", figure, f"figures/{name}")]
 
@@ -84,10 +84,10 @@ def panel_chart(
 def _draw(axes: Axes, panel: Panel) -> dict[str, Line2D]:
     xs, names = levels(panel.entries, panel.x), levels(panel.entries, panel.series)
     is_trend = panel.x in ("n", "K", "M")
-    step = 0.07 if is_trend else 0.2
+    step = 0.1 if is_trend else 0.8 / (len(names) + 0.5)
     legend = {}
     for index, name in enumerate(names):
-        look = _SERIES[panel.series].index(name)
+        look = _LOOKS[panel.series][name]
         style: dict[str, Any] = {
             "color": PALETTE[look],
             "marker": _MARKERS[look],
@@ -99,19 +99,20 @@ def _draw(axes: Axes, panel: Panel) -> dict[str, Line2D]:
         rows = rows.assign(at=at).sort_values("at")
         ours, theirs = (rows[rows["source"] == source] for source in ("replicated", "published"))
         axes.errorbar(ours["at"], ours["value"], ours["se"].fillna(0), elinewidth=0.9, **style)
-        axes.plot(theirs["at"], theirs["value"], zorder=1.5, **_PUBLISHED)
+        axes.plot(theirs["at"], theirs["value"], color=PALETTE[look], **_RING)
         legend[label(panel.series, name)] = Line2D([], [], **style)
     families = [str(x).rstrip("0123456789") for x in xs] if panel.x == "design" else []
     for gap in range(1, len(families)):
         if families[gap] != families[gap - 1] and families[gap] in FAMILIES:
             axes.axvline(gap - 0.5, color=MUTED, linewidth=0.6, linestyle=":")
     axes.set(title=panel.title, yscale="log", xlim=(-0.5, len(xs) - 0.5))
+    axes.margins(y=0.1)
     axes.set_xticks(np.arange(len(xs)), [str(x).removeprefix("SYM-") for x in xs])
     axes.set_xlabel(panel.x if is_trend else "")
     axes.grid(axis="y")
     plain_log_ticks(axes.yaxis)
     low, high = axes.get_ylim()
-    if high < 5 * low:  # too narrow for ticks at 1, 2 and 5
+    if high < 8 * low:  # too narrow for ticks at 1, 2 and 5
         axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axes.minorticks_off()
     return legend

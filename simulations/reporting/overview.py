@@ -25,13 +25,16 @@ def build_report(
     """The report and the comparison with the paper.
 
     They cover every stored cell of every study, up to the larger of its own count and
-    `replications`, so a small run into a full folder never shrinks a table.
+    `replications`, so a small run into a full folder never shrinks a table. A study whose
+    cells all belong to earlier ones has nothing to add.
     """
     sections, entries = [], []
+    reported: set[str] = set()
     for study in studies:
         results = store.load(study.grid(max(study.replications, replications)))
-        if len(results):
+        if not reported.issuperset(results["key"]):
             findings = study.report(results)
+            reported.update(results["key"] if findings.blocks else ())
             sections.append(Section(study.title, findings.blocks))
             entries += [findings.entries] if len(findings.entries) else []
     comparison = _for_readers(compare(pd.concat(entries))) if entries else pd.DataFrame()
