@@ -40,15 +40,15 @@ def benchmark_name(analysis: Analysis) -> str:
     return AVERAGES[reference] if isinstance(reference, str) else "the benchmark"
 
 
-def decimals(std_error: float, least: int = 0) -> int:
+def _decimals(std_error: float) -> int:
     """The decimal places that show two significant digits of a standard error."""
     if not 0 < std_error < np.inf:
         return 3
-    return int(np.clip(1 - np.floor(np.log10(std_error)), least, 12))
+    return int(np.clip(1 - np.floor(np.log10(std_error)), 0, 12))
 
 
 def _number(value: float, row: pd.Series) -> str:
-    return f"{value:z,.{decimals(row['std_error'])}f}".replace("-", "−")
+    return f"{value:z,.{_decimals(row['std_error'])}f}".replace("-", "−")
 
 
 def _estimate(row: pd.Series) -> str:
@@ -112,10 +112,13 @@ def _strata(analysis: Analysis) -> str:
         for row in (means.iloc[0], means.iloc[-1])
     )
     verdict = "more than chance would give" if p < LEVEL else "a spread that could be chance"
+    tests = analysis.tests.query("hypothesis == 'equal strata' and n_restrictions > 0")
+    differing = tests.loc[tests["p_value"] < LEVEL / len(tests), "about"]  # Bonferroni
+    others = [_SUBJECTS[name] for name in differing if name != "mean"]
     return (
         f"By {analysis.request.by}, the effect on the mean runs from {low} to {high}, {verdict} "
         f"({_p(p)})."
-    )
+    ) + (f" The strata differ in the effect on the {_listed(others)}." if others else "")
 
 
 def _multiplicity(rows: pd.DataFrame) -> str:

@@ -84,7 +84,7 @@ def tests_table(analysis: Analysis) -> Table:
         "Joint tests",
         tests.assign(hypothesis=hypotheses)[["hypothesis", "statistic", "p_value"]],
         name="tests",
-        note="Multiplier bootstrap, which cannot resolve a p-value below 0.0005.",
+        note="Each p-value is from a multiplier bootstrap of the largest t statistic.",
         headers={"statistic": "Largest |t|"},
         formats={"statistic": ".2f"},
     )

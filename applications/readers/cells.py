@@ -9,11 +9,12 @@ import pandas as pd
 from applications.readers.dates import as_dates
 from applications.readers.labels import as_categories, as_ids
 from applications.readers.numbers import MISSING, TEXT, Numerals, shared_decimal
-from applications.readers.options import Kind, ReadOptions
+from applications.readers.options import Kind, ReadOptions, note
 from wcf_core.arrays import Bools, Floats
-from wcf_core.errors import InputError
+from wcf_core.errors import InputError, some
 from wcf_core.records.columns import cell, looks_measured
 
+_LABELS = (Kind.ID, Kind.CATEGORY)
 _PADDING = " \t\r\n\0\x1a\u00a0\u200b\u3000\ufeff"
 
 
@@ -21,16 +22,17 @@ def typed(
     raw: pd.DataFrame, kinds: dict[str, Kind], options: ReadOptions, doubtful_marks: str
 ) -> pd.DataFrame:
     """`doubtful_marks` are those that the file's style does not settle in 1,234 or 1.234."""
-    columns = {name: _Column(raw[name], kind, options) for name, kind in kinds.items()}
-    decimal = shared_decimal(
-        column.numerals
-        for column in columns.values()
-        if column.kind not in (Kind.ID, Kind.CATEGORY)
-    )
-    return pd.DataFrame(
-        {name: column.typed(decimal, doubtful_marks) for name, column in columns.items()},
-        index=raw.index,
-    )
+    table, columns = {}, {}
+    for name, kind in kinds.items():
+        if raw[name].dtype.kind in "iuf" and kind not in _LABELS:
+            values = raw[name].to_numpy(dtype=np.float64, na_value=np.nan)
+            table[name] = _without_missing_codes(values, name, options)
+        else:
+            columns[name] = _Column(raw[name], kind, options)
+    decimal = shared_decimal(each.numerals for each in columns.values() if each.kind not in _LABELS)
+    for name, column in columns.items():
+        table[name] = column.typed(decimal, doubtful_marks)
+    return pd.DataFrame({name: table[name] for name in raw}, index=raw.index)
 
 
 class _Column:
@@ -41,13 +43,13 @@ class _Column:
         self.codes, distinct = pd.factorize(raw)
         # Numbers that the file stores as numbers are not subject to any decimal mark.
         self.stored = np.full(len(distinct), np.nan)
-        if raw.dtype.kind in "biuf":
-            self.stored = np.asarray(distinct, dtype=np.float64)
-        elif raw.dtype != TEXT:
-            self.stored[:] = [v if isinstance(v, Number) else np.nan for v in distinct]
+        if raw.dtype != TEXT:
+            self.stored[:] = [v if isinstance(v, Number | np.bool_) else np.nan for v in distinct]
         self.is_text = np.isnan(self.stored)
         texts = pd.Series(distinct if raw.dtype == TEXT else map(_as_text, distinct), dtype=TEXT)
-        self.texts = texts.str.strip(_PADDING).str.normalize("NFC")
+        self.texts = texts.str.strip(_PADDING)
+        if self.texts.str.contains(r"[^ -~]").any():
+            self.texts = self.texts.str.normalize("NFC")
         self.present = ~self._missing()
 
     def _missing(self) -> Bools:
@@ -93,6 +95,12 @@ class _Column:
         values = self.stored.copy()
         values[written] = self.numerals.values(decimal or ".")
         if self.kind is not Kind.NUMBER and not looks_measured(values[self.present]):
+            words = self.texts[self.present & np.isnan(values)]
+            if self.kind is Kind.ANY and 2 * len(words) < self.present.sum():
+                note(
+                    f"Column {self.name!r} is read as categories, since it has {some(words)} among "
+                    "its numbers. Otherwise correct that, or list it under --missing."
+                )
             return None
         if unreadable := written[np.isnan(values[written])].tolist():
             other = "" if self.kind is Kind.NUMBER else ", or list the column under --categorical"
@@ -105,11 +113,25 @@ class _Column:
                 f"{self._where(unsure[0])}, whose mark may be a decimal or separate thousands. "
                 "Name the file's decimal mark: --decimal . or --decimal ,"
             )
-        declared = pd.to_numeric(pd.Series(self.options.missing, dtype=object), errors="coerce")
-        return np.where(np.isin(values, declared), np.nan, values)[self.present]
+        return _without_missing_codes(values[self.present], self.name, self.options)
 
     def _where(self, code: int) -> str:
         return cell(self.raw, int(np.argmax(self.codes == code)))
+
+
+def _without_missing_codes(values: Floats, name: str, options: ReadOptions) -> Floats:
+    """Apply --missing, and point out nines that lie far from the column's other values."""
+    declared = pd.to_numeric(pd.Series(options.missing, dtype=object), errors="coerce")
+    values = np.where(np.isin(values, declared), np.nan, values)
+    nines = np.isin(np.abs(values), 10.0 ** np.arange(1, 10) - 1)
+    others = values[~nines & ~np.isnan(values)]
+    for code in np.unique(values[nines]) if others.size > 2 else []:
+        if abs(code) > 3 * max(np.abs(others).max(), 5) or code < 0 <= others.min():
+            note(
+                f"Column {name!r} has the value {code:.0f}, apart from its others. If that marks "
+                f"a missing answer, pass --missing={code:.0f}."
+            )
+    return values
 
 
 def _as_text(value: object) -> str:

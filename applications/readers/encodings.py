@@ -31,6 +31,7 @@ _CODE_PAGES = [
     "big5",
 ]
 _BLOCK = 1 << 22
+_CYRILLIC_WORD = re.compile(r"[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+")
 _WORD = re.compile(rb"[\x80-\xff\x40-\x7e]+")
 
 
@@ -84,9 +85,7 @@ def _code_page(words: list[bytes], names: list[str]) -> str:
             readings[page] = sample.decode(page)
         except UnicodeDecodeError:
             continue
-    as_utf8 = sample.decode("utf-8", "replace")
-    n_broken = as_utf8.count("\ufffd")
-    if sum(not letter.isascii() for letter in as_utf8) >= 2 * n_broken:
+    if 2 * sum("\ufffd" not in word.decode("utf-8", "replace") for word in words) >= len(words):
         return "utf-8"  # mostly valid: a few stray bytes, which the reader reports by line
     # A column name that the user typed is better evidence than any statistic.
     typed = [word for name in names for word in re.findall(r"[^\x00-\x7f]+", name.casefold())]
@@ -96,6 +95,8 @@ def _code_page(words: list[bytes], names: list[str]) -> str:
     if "cp1252" in pages and not re.search(rb"[\x80-\xff]{3}", sample):
         page = "cp1252"
     else:
+        if "cp1251" in pages and all(map(_CYRILLIC_WORD.fullmatch, readings["cp1251"].split())):
+            pages = [page for page in pages if page.startswith("cp125")]  # one byte a letter
         guess = from_bytes(sample, cp_isolation=pages, threshold=1.0).best() if pages else None
         page = guess.encoding if guess else "latin-1"
     note(

@@ -25,7 +25,7 @@ _SIGNATURES = {
 }
 # Stata before version 13 and SPSS portable files have no signature.
 _SUFFIXES = {".dta": "dta", ".por": "por"}
-_DECOMPRESSORS = {b"\x1f\x8b": gzip.open, b"BZh91AY": bz2.open, b"\xfd7zXZ": lzma.open}
+_DECOMPRESSORS = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 
 
 def format_of(path: Path) -> str:

@@ -10,6 +10,7 @@ from applications.readers.options import note
 from wcf_core.errors import InputError
 
 _WHOLE = r"-?[0-9]+([.,]0*)?"
+_GROUPED = "[1-9][0-9]{0,2}([,.\u00a0\u202f ][0-9]{3})*"
 _EXPONENT = r"[0-9]([.,][0-9]+)?[eE]\+[0-9]{1,2}|[0-9][.,][0-9]+[eE][0-9]{1,2}"
 _EXCEL_ROUNDS_FROM = 11  # a spreadsheet shows, and exports, 123456789012 as 1.23457E+11
 
@@ -19,6 +20,9 @@ def as_ids(texts: pd.Series, name: str) -> pd.Series:
 
     Labels made of digits sort by value, so that padding with zeros does not reorder the units.
     """
+    if texts.str.fullmatch(_GROUPED).all() and not texts.str.fullmatch(_WHOLE).all():
+        digits = texts.str.replace("[^0-9]", "", regex=True)
+        texts = digits if digits.nunique() == texts.nunique() else texts
     exponent = texts.str.fullmatch(_EXPONENT)
     if not (exponent | texts.str.fullmatch(_WHOLE)).all():
         return _categorical(texts, sorted(set(texts)))

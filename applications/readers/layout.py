@@ -4,17 +4,20 @@ import re
 from array import array
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from applications.readers.headers import HEAD_ROWS, Header, Row, locate
-from applications.readers.numbers import MISSING, TEXT
+from applications.readers.numbers import MISSING
 from applications.readers.options import note
 from wcf_core.errors import InputError
 from wcf_core.records.columns import check_record_count
 
-_CELLS_PER_BLOCK = 200_000
+_BLOCK_ROWS = 250  # few enough to stay in cache, and to be gone before the garbage collector runs
+_CELLS_PER_PART = 50_000
 _FOOTER_ROWS = 30
 _NUMBER = re.compile(r"[-+−(]?[$€£]?\d[\d.,\s]*([eE][-+]?\d+)?[-)%]?|[-+]?[.,]\d+")
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal)\b.{0,20}", re.IGNORECASE)
@@ -36,24 +39,41 @@ def table_of(
     columns = {name: i for found in located.values() for name, i in found.items()}
     below = _without_captions(below, place)
 
-    parts: dict[str, list[pd.Series]] = {name: [] for name in columns}
+    frame = _collected(_blocks(chain(below, rows), header, place), columns, text)
+    return frame.rename_axis(place), {request: list(found) for request, found in located.items()}
+
+
+def _collected(blocks: Iterator[list[Row]], columns: dict[str, int], text: bool) -> pd.DataFrame:
+    """Text moves into Arrow arrays as it comes, which take a fraction of Python's memory."""
     lines = array("q")
-    for block in _blocks(chain(below, rows), header, place):
-        lines.extend([line for line, _ in block])
+    latest: dict[str, list] = {name: [] for name in columns}
+    parts: dict[str, list[pa.Array]] = {name: [] for name in columns}
+
+    def pack() -> None:
+        for name, cells in latest.items():
+            parts[name].append(pa.array(cells, pa.large_string()))
+            cells.clear()
+
+    for block in filter(None, blocks):
+        numbers, rows = zip(*block, strict=True)
+        lines.extend(numbers)
         check_record_count(len(lines))
         for name, i in columns.items():
-            cells = [row[i] for _, row in block]
-            parts[name].append(pd.Series(cells, dtype=TEXT if text else object))
+            latest[name].extend(map(itemgetter(i), rows))
+        if text and len(latest[name]) * len(columns) > _CELLS_PER_PART:
+            pack()
     if not lines:
         raise InputError("The file has a header but no rows of data.")
-    frame = pd.DataFrame({name: pd.concat(parts.pop(name), ignore_index=True) for name in columns})
-    frame.index = pd.Index(np.frombuffer(lines, dtype=np.int64), name=place)
-    return frame, {request: list(found) for request, found in located.items()}
+    index = pd.Index(np.frombuffer(lines, dtype=np.int64))
+    if not text:
+        return pd.DataFrame(latest, index=index, dtype=object)
+    pack()
+    arrays = {name: pd.arrays.ArrowStringArray(pa.chunked_array(parts[name])) for name in columns}
+    return pd.DataFrame(arrays, index=index)
 
 
 def _blocks(rows: Iterator[Row], header: list, place: str) -> Iterator[list[Row]]:
-    """The rows of data, some thousands at a time, each at least as wide as the named columns."""
-    size = max(_CELLS_PER_BLOCK // len(header), 4 * _FOOTER_ROWS)
+    """The rows of data, a block at a time, each at least as wide as the named columns."""
     width = len(header)
     named = max(i for i, name in enumerate(header) if _text(name)) + 1
     block: list[Row] = []
@@ -62,9 +82,9 @@ def _blocks(rows: Iterator[Row], header: list, place: str) -> Iterator[list[Row]
         cells = row[1]
         if cells == header:
             repeats += 1
-        elif (cells and _text(cells[0])) or _filled(cells):
+        elif (cells and str(cells[0]).strip()) or _filled(cells):
             block.append(row)
-            if len(block) == size:
+            if len(block) == _BLOCK_ROWS:
                 # The latest rows wait, since they may prove to be the footer.
                 yield _checked(block[: -2 * _FOOTER_ROWS], named, width)
                 block = block[-2 * _FOOTER_ROWS :]
@@ -108,7 +128,9 @@ def _without_captions(below: list[Row], place: str) -> list[Row]:
         if any(_NUMBER.fullmatch(word) for word in words.values()):
             break
         under = {i: {_text(row[i]) for row in data if i < len(row)} for i in words}
-        if any(words[i] in under[i] for i in words) or not any(map(_numeric, under.values())):
+        if any(words[i] in under[i] for i in words):
+            break
+        if words and not any(map(_numeric, under.values())):
             break
         note(f"Skipped {place} {line}, a caption below the header: {_excerpt(cells)}.")
         n_captions += 1

@@ -35,6 +35,6 @@ def workbook_rows(path: Path, requests: Sequence[str], sheet: str | None) -> Ite
 
 
 def _rows(book: pd.ExcelFile, sheet: str, n_rows: int | None = None) -> Iterator[Row]:
-    cells = book.parse(sheet, header=None, dtype=object, na_filter=False, nrows=n_rows)
+    cells = pd.read_excel(book, sheet, header=None, dtype=object, na_filter=False, nrows=n_rows)
     # pandas reads an error such as #DIV/0! as NaN.
     return enumerate(cells.where(cells.notna(), "#N/A").to_numpy().tolist(), start=1)

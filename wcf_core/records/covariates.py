@@ -47,7 +47,8 @@ def _summaries(
         return {values.name: pd.Categorical.from_codes(common, categories)}
     check_limit(len(categories) * len(units), MAX_CELLS, f"shares of {values.name!r}", _FEWER)
     shares = _shares(labels, len(categories), units, weights)
-    return {f"{values.name}={label}": shares[:, j] for j, label in enumerate(categories)}
+    named = {f"{values.name}={label}": shares[:, j] for j, label in enumerate(categories)}
+    return {name: named[name] for name in sorted(named)}  # the same order from text or categories
 
 
 def _means(values: Floats, units: Grouping, weights: Floats) -> Floats:

@@ -26,8 +26,8 @@ def size_imbalance(sizes: Ints, A: Ints) -> str | None:
     if high < _MATERIAL_RATIO * low or high - low < _BEYOND_CHANCE * noise:
         return None
     return (
-        f"Unit sizes differ between the arms: the median is {np.median(treated):g} records in "
-        f"treated units and {np.median(control):g} in controls. Size alone creates effects on the "
+        f"Unit sizes differ between the arms: the average is {treated.mean():,.1f} records in "
+        f"treated units and {control.mean():,.1f} in controls. Size alone creates effects on the "
         "SD, the tails and the distance to a benchmark. Compare units at a common size with "
         "match_sizes=True (wcf fit --match-sizes)."
     )
