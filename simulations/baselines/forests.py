@@ -132,7 +132,7 @@ class CausalDRF(_Forest):
         size = len(X) // 2
         Y = _scaled_responses(sample.Q)
         # Every leaf holds both arms, so a tree has fewer nodes than growing rows.
-        seeds = _CAUSAL_ROOT_SEED + np.arange((size + 1) // 2)
+        seeds = range(_CAUSAL_ROOT_SEED, _CAUSAL_ROOT_SEED + (size + 1) // 2)
         features = np.array([_fourier_features(Y, seed).sum(axis=2) for seed in seeds])
         self.groups_ = []
         for _ in range(self.n_groups):

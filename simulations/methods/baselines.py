@@ -2,17 +2,18 @@
 
 from simulations.baselines import DRF, CausalDRF
 from simulations.methods.trial import N_LEVELS, Trial, plain_parameters
-from simulations.runner.cells import Cell, Row
+from simulations.runner.cells import Cell, Row, Settings
 
 REVISION = 1
 FORESTS = {"causal-drf": CausalDRF, "drf": DRF}
 
 
 def baseline_cell(method: str, design: str, n: int, replication: int, fit: str) -> Cell:
-    settings = {"design": design, "n": n, "K": N_LEVELS, "M": None, "method": method, "fit": fit}
+    settings: Settings = {"design": design, "n": n, "K": N_LEVELS, "M": None}
+    settings |= {"method": method, "fit": fit, "replication": replication}
     parameters = {"revision": REVISION, **plain_parameters(FORESTS[method]())}
     seconds = 0.15 + 0.7 * n / 1000
-    return Cell("baselines", run, {**settings, "replication": replication}, parameters, seconds)
+    return Cell("baselines", run, settings, parameters, seconds)
 
 
 def run(design: str, n: int, K: int, M: None, method: str, fit: str, replication: int) -> list[Row]:

@@ -5,7 +5,7 @@ import warnings
 import wcf_core
 from simulations.methods.trial import N_LEVELS, Trial, plain_parameters
 from simulations.metrics import Estimates, effect_errors
-from simulations.runner.cells import Cell, Row
+from simulations.runner.cells import Cell, Row, Settings
 from simulations.truth import FUNCTIONALS, N_STRATA, strata
 from wcf_core.arrays import Floats
 from wcf_core.errors import WCFWarning
@@ -14,9 +14,9 @@ REVISION = 1
 
 
 def default_cell(design: str, n: int, replication: int) -> Cell:
-    settings = {"design": design, "n": n, "K": N_LEVELS, "M": None, "method": "default"}
+    settings: Settings = {"design": design, "n": n, "K": N_LEVELS, "M": None}
+    settings |= {"method": "default", "fit": "law", "replication": replication}
     parameters = {"revision": REVISION, **plain_parameters(wcf_core.WassersteinCausalForest())}
-    settings |= {"fit": "law", "replication": replication}
     return Cell("default", run, settings, parameters, seconds=0.4 + n / 1000)
 
 

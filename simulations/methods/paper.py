@@ -8,13 +8,13 @@ from simulations.methods.trial import (
     Trial,
     plain_parameters,
 )
-from simulations.runner.cells import Cell, Row
+from simulations.runner.cells import Cell, Row, Settings
 from wcf_core.learners import ParticleBooster, TunedBooster, TwoPart
 
 REVISION = 1
 N_PARTICLES = 10
 _TWO_PART_FOLDS = 2
-_SECONDS = {"law": 1.5, "aipw": 0.5, "propensity": 6.0}  # at n = 1000, K = 25 and M = 10
+_SECONDS = {"law": 1.8, "aipw": 0.5, "propensity": 9.0}  # at n = 1000, K = 25 and M = 10
 
 
 class OlderLeafBooster(ParticleBooster):
@@ -40,10 +40,11 @@ def _learner(
 def paper_cell(
     design: str, n: int, replication: int, fit: str, K: int = N_LEVELS, M: int = N_PARTICLES
 ) -> Cell:
-    settings = {"design": design, "n": n, "K": K, "M": M, "method": "paper", "fit": fit}
+    settings: Settings = {"design": design, "n": n, "K": K, "M": M}
+    settings |= {"method": "paper", "fit": fit, "replication": replication}
     parameters = {"revision": REVISION, **plain_parameters(_learner(design, M, fit, None))}
     seconds = 0.15 + _SECONDS[fit] * n / 1000 * K * M / (N_LEVELS * N_PARTICLES)
-    return Cell("paper", run, {**settings, "replication": replication}, parameters, seconds)
+    return Cell("paper", run, settings, parameters, seconds)
 
 
 def run(design: str, n: int, K: int, M: int, method: str, fit: str, replication: int) -> list[Row]:

@@ -19,6 +19,7 @@ KEYS = ["design", "n", "K", "M", "method", "propensity", "metric"]
 EFFECT_METRICS = ("tate", "tcate", "ref_tate", "ref_tcate")
 # A setting that does not apply is 0 or empty, because missing values do not group or join.
 NOT_APPLICABLE = {"n": 0, "M": 0, "propensity": ""}
+_NUMBERS = {"value": float, "se": float, "replications": int}
 
 
 def with_keys(frame: pd.DataFrame) -> pd.DataFrame:
@@ -85,7 +86,8 @@ def summarise(errors: pd.DataFrame, unsquared_jackknife: bool = False) -> pd.Dat
         spread = np.sqrt(values) if squared and unsquared_jackknife else values
         se = jackknife(leave_one_out(spread, squared))
         rows.append((*key, summary(values, squared), se, group["replication"].nunique()))
-    return pd.DataFrame(rows, columns=[*KEYS, "value", "se", "replications"])
+    entries = with_keys(pd.DataFrame(rows, columns=[*KEYS, *_NUMBERS]))
+    return entries.astype(_NUMBERS)  # so that an empty frame joins others without harm
 
 
 def differences(errors: pd.DataFrame, column: str, first: str) -> pd.DataFrame:

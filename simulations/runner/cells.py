@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 Row = dict[str, Any]
+Settings = dict[str, str | int | None]
 
 
 @dataclass(frozen=True, eq=False)

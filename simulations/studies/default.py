@@ -43,7 +43,7 @@ def against_published(entries: pd.DataFrame) -> pd.DataFrame:
     theirs = published()[published()["table"].isin(MAIN_TABLES) | small]
     wcf = theirs[theirs["method"] == "paper"].set_index(keys)[["value", "se"]].add_prefix("wcf_")
     best = theirs.groupby(keys)["value"].min().rename("best")
-    joined = entries.join(wcf.join(best), on=keys, how="inner")
+    joined = entries.merge(wcf.join(best).reset_index(), on=keys)
     return joined.assign(ratio=joined["value"] / joined["best"])
 
 

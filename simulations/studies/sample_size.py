@@ -1,5 +1,6 @@
 """All fourteen designs at four sample sizes."""
 
+import numpy as np
 import pandas as pd
 
 from applications.report import Block
@@ -57,8 +58,8 @@ def _family_average(errors: pd.DataFrame) -> pd.DataFrame:
     for key, group in errors.groupby(KEYS[1:], sort=False):
         wide = group.pivot(index="replication", columns="design", values="error").dropna()
         by_design, squared = wide.to_numpy().T, group["squared"].iloc[0]
-        value = sum(summary(values, squared) for values in by_design) / len(by_design)
-        left_out = sum(leave_one_out(values, squared) for values in by_design) / len(by_design)
+        value = np.mean([summary(values, squared) for values in by_design])
+        left_out = np.mean([leave_one_out(values, squared) for values in by_design], axis=0)
         rows.append((*key, value, jackknife(left_out), len(wide)))
     return pd.DataFrame(rows, columns=[*KEYS[1:], "value", "se", "replications"])
 
@@ -68,7 +69,9 @@ def _report(results: pd.DataFrame) -> Findings:
     errors = _errors(results, "_x1")
     replicated, corrected = summarise(errors), summarise(_errors(results, ""))
     blocks: list[Block] = []
-    tables, laws, effects = [], [], []
+    laws: list[Panel] = []
+    effects: list[Panel] = []
+    tables = []
     for family in FAMILIES:
         name, title = f"sample_size_{family.lower()}", f"The {family} designs by sample size"
         table = with_published(name, in_family(replicated, family), in_family(corrected, family))
