@@ -1,7 +1,7 @@
 """A table with its title, how its cells read, and its CSV form."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
@@ -19,16 +19,20 @@ FUNCTIONAL_LABELS = {
     "reference": "Reference distance",
 }
 
-_HEADERS = FUNCTIONAL_LABELS | {
+_SHORT_LABELS = {
+    "sd": "SD",
+    "upper_mean": "Upper half",
+    "p10": "p10",
+    "p90": "p90",
+    "reference": "Reference",
+}
+_HEADERS = _SHORT_LABELS | {
     "std_error": "SE",
     "ci_low": "CI low",
     "ci_high": "CI high",
     "p_value": "p",
     "plug_in": "Plug-in",
     "n": "n",
-    "sd": "SD",
-    "p10": "p10",
-    "p90": "p90",
     "sha256": "SHA-256",
 }
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -40,6 +44,11 @@ def functional_label(name: str) -> str:
     if name.startswith("reference_"):
         return f"Distance to {name.removeprefix('reference_').replace('_', ' ')}"
     return FUNCTIONAL_LABELS.get(name, name)
+
+
+def functional_headers(names: Iterable[str]) -> dict[str, str]:
+    """Short headings, for a table with a column for each functional."""
+    return {name: _SHORT_LABELS.get(name, functional_label(name)) for name in names}
 
 
 def format_value(value: Any, spec: str | None = None) -> str:
@@ -58,6 +67,11 @@ def format_value(value: Any, spec: str | None = None) -> str:
     if size >= 1e10 or 0 < size < 0.01:
         return format(value, "#.2g" if size < 1 else ".3e")
     return format(value, "z,.1f" if size >= 100 else "z.3f")
+
+
+def usual_digits(estimates: pd.Series) -> int | None:
+    """Three decimals, as the paper prints, unless the outcome's unit makes estimates large."""
+    return 3 if estimates.abs().max() < 100 else None
 
 
 @dataclass(frozen=True, eq=False)

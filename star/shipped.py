@@ -44,7 +44,8 @@ def load(folder: Path = FOLDER) -> Classrooms:
             f"version reads format {FORMAT_VERSION}. Install the package again."
         )
     return Classrooms(
-        pd.read_csv(folder / _TABLE, dtype={"grade": str}, float_precision="round_trip"),
+        # Arrow rounds correctly under every version of pandas, as the pinned hashes need.
+        pd.read_csv(folder / _TABLE, engine="pyarrow"),
         np.array(manifest["benchmark"]),
         np.array(manifest["all_pupil_benchmark"]),
         SampleFlow([Step(**step) for step in manifest["flow"]]),

@@ -29,7 +29,7 @@ def _with_copies(source: Source, *other_hashes: str) -> Source:
         if found not in (source.sha256, *other_hashes):
             raise ValueError(f"its SHA-256 checksum starts {found[:12]}, not {source.sha256:.12}")
 
-    copy = replace(source, sha256=None, size=None, check=check)
+    copy = replace(source, title=f"{source.title}, local copy", sha256=None, size=None, check=check)
     return replace(source, alternatives=(copy, replace(copy, path=f"{source.path}.gz")))
 
 

@@ -8,7 +8,7 @@ from applications.audit.result import Audit, Check, Choices, Reanalysis
 from applications.figures.forest import effect_rows, forest_plot
 from applications.figures.style import Chart
 from applications.report import Block, Notice, Report, Section
-from applications.tables import Table, format_value, functional_label
+from applications.tables import Table, format_value, functional_headers, usual_digits
 
 
 def verdict(checks: list[Check]) -> Notice:
@@ -44,6 +44,7 @@ def reanalysis_table(reanalysis: Reanalysis) -> Table:
         frame,
         name="audit_reanalysis",
         note="Published values are recomputed by the paper's procedure. Intervals are 95%.",
+        digits=usual_digits(frame["estimate"]),
         headers={
             "published_estimate": "Published",
             "published_std_error": "SE",
@@ -66,11 +67,14 @@ def _reanalysis_chart(reanalysis: Reanalysis) -> Chart:
 def _choices_table(choices: Choices) -> Table:
     """A row for each specification and a column for each functional."""
 
+    digits = usual_digits(choices.rows["estimate"])
+    spec = None if digits is None else f"z.{digits}f"
+
     def cell(row: pd.Series) -> str:
-        estimate = format_value(row["estimate"])
+        estimate = format_value(row["estimate"], spec)
         if pd.notna(row["std_error"]):
-            return f"{estimate} ({format_value(row['std_error'])})"
-        return f"{estimate} [{row['p_value']:.4f}]" if pd.notna(row["p_value"]) else estimate
+            return f"{estimate}\n({format_value(row['std_error'], spec)})"
+        return f"{estimate}\n[{row['p_value']:.4f}]" if pd.notna(row["p_value"]) else estimate
 
     rows, keys = choices.rows, ["choice", "specification"]
     cells = rows.assign(cell=rows.apply(cell, axis=1)).pivot(
@@ -84,7 +88,7 @@ def _choices_table(choices: Choices) -> Table:
         wide,
         note="Standard errors are in parentheses, and p-values of tests in brackets. "
         f"{choices.note} The rows are in audit_choices.csv.",
-        headers={name: functional_label(name) for name in cells},
+        headers=functional_headers(cells.columns),
     )
 
 

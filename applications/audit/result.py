@@ -53,6 +53,19 @@ class Claim:
     inference: str = ""
 
 
+def sign_verdict(effect: pd.Series, sign: int) -> Verdict:
+    """Whether the 95% interval of a row of estimates lies wholly on the claimed side of zero."""
+    low, high = sorted([sign * effect["ci_low"], sign * effect["ci_high"]])
+    return "holds" if low > 0 else "contradicted" if high < 0 else "not established"
+
+
+def interval_text(effect: pd.Series) -> str:
+    """Such as "+0.161 (95% CI +0.107 to +0.215)"."""
+    ends = effect[["estimate", "ci_low", "ci_high"]]
+    spec = "+z,.0f" if ends.abs().max() >= 100 else "+z.3f"
+    return "{} (95% CI {} to {})".format(*(format(value, spec) for value in ends))
+
+
 @dataclass(frozen=True, eq=False)
 class Choices:
     """What the analysis's choices do to its estimates.

@@ -7,15 +7,10 @@ import pandas as pd
 
 from applications.replication.fits import Fits, inside_band
 from applications.sources.store import MissingData
-from applications.tables import Table, functional_label
+from applications.tables import Table, functional_headers, usual_digits
 from wcf_core import WassersteinCausalForest
 
 _FILES_NAMED = 5
-
-
-def _digits(fits: Fits) -> int | None:
-    """Three decimals, as the paper prints, unless the outcome's unit makes estimates large."""
-    return 3 if fits.estimates["estimate"].abs().max() < 100 else None
 
 
 def effects_table(fits: Fits, title: str) -> Table:
@@ -27,7 +22,7 @@ def effects_table(fits: Fits, title: str) -> Table:
         note="Estimates and standard errors are means over the seeds, and the last column is the "
         "estimates' spread across them. Intervals are 95% and treat units as independent.",
         headers={"seed_sd": "Seed SD"},
-        digits=_digits(fits),
+        digits=usual_digits(fits.estimates["estimate"]),
         latex=True,
     )
 
@@ -44,9 +39,8 @@ def variants_table(fits: Fits) -> Table:
         frame[names].reset_index(),
         name="fits",
         note="A placebo permutes the treatment. Standard errors are in estimates.csv.",
-        headers={name: functional_label(name) for name in names if name.startswith("reference_")}
-        | {"upper_mean": "Upper half", "reference": "Reference"},
-        digits=_digits(fits),
+        headers=functional_headers(names),
+        digits=usual_digits(fits.estimates["estimate"]),
         latex=True,
     )
 
