@@ -31,10 +31,12 @@ _HEADERS = _SHORT_LABELS | {
     "ci_low": "CI low",
     "ci_high": "CI high",
     "p_value": "p",
+    "p_adjusted": "Adjusted p",
     "plug_in": "Plug-in",
     "n": "n",
     "sha256": "SHA-256",
 }
+_P_VALUES = ("p_value", "p_adjusted")
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"\s*[+-]?(\d[\d,]*\.?\d*|\.\d+)([eE][+-]?\d+)?%?")
 
@@ -121,13 +123,13 @@ class Table:
         if column in ("seed", "year"):
             return "d"
         fixed = self.digits is not None and pd.api.types.is_float_dtype(self.frame[column])
-        return f"z,.{self.digits}f" if fixed and column != "p_value" else None
+        return f"z,.{self.digits}f" if fixed and column not in _P_VALUES else None
 
     @staticmethod
     def _cell(column: str, value: Any, spec: str | None) -> str:
         if column == "functional":
             return functional_label(str(value))
-        if column == "p_value" and spec is None and isinstance(value, float) and value < 1e-4:
+        if column in _P_VALUES and spec is None and isinstance(value, float) and value < 1e-4:
             return "<0.0001"
         if spec in ("d", ",d") and isinstance(value, float):
             spec = spec.replace("d", ".0f")  # a missing value turns a column of counts into floats

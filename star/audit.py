@@ -5,10 +5,10 @@ from dataclasses import replace
 import pandas as pd
 
 from applications.audit.result import Audit, Reanalysis
-from applications.audit.trace import find_unit, trace_tables
+from applications.audit.trace import fields_table, find_unit, trace_tables
 from applications.replication.fits import Specification, fit_paper
 from applications.study import Run
-from applications.tables import Table, format_value
+from applications.tables import Table
 from applications.terminal import progress
 from star import analysis, checks, findings, reanalysis, shipped
 from star.build import CODEBOOK, QUANTILES, Classrooms, build_classrooms
@@ -77,14 +77,6 @@ def trace(run: Run, unit: str) -> list[Table]:
     _, classrooms = _data(run)
     table, scores = classrooms.table, classrooms.scores
     row = find_unit(unit, table["teacher"], "the classroom's teacher id")
-    fields = table.drop(columns=QUANTILES).iloc[row]
-    described = pd.DataFrame(
-        {
-            "column": fields.index,
-            "value": [format_value(value, ".10g") for value in fields],
-            "meaning": fields.index.map(CODEBOOK),
-        }
-    )
     if scores is None:
         note = f"The records need {STUDENTS.path} and {SCHOOLS.path}; --from-raw downloads them."
         pupils = Table("Tested pupils", pd.DataFrame(), note=note)
@@ -102,8 +94,9 @@ def trace(run: Run, unit: str) -> list[Table]:
         )
     seed_zero = Specification("primary", analysis.paper_units(table), seeds=(0,))
     model = fit_paper([seed_zero], run.n_jobs).models["primary", 0]
+    title = f"Classroom {unit}, under the published procedure with seed 0"
     return [
-        Table(f"Classroom {unit}, under the published procedure with seed 0", described),
+        fields_table(title, table.drop(columns=QUANTILES).iloc[row], CODEBOOK),
         pupils,
         *trace_tables(model, row, classrooms.benchmark),
     ]

@@ -19,6 +19,18 @@ EFFECTS = {
 }
 MEAN_BY_QUARTILE = dict(zip(QUARTILES, ("0.164", "0.092", "0.126", "0.262"), strict=True))
 REFERENCE_IN_Q4 = "-0.103"
+# From the author's archive. The paper prints none of these.
+ARCHIVED_FUNCTIONALS = ("mean", "p10", "p90", "reference")
+ARCHIVED_FITS: dict[tuple[str, int | None], tuple[str, ...]] = {
+    ("placebo", 0): ("-0.029", "-0.018", "-0.018", "0.010"),
+    ("placebo", 1): ("0.005", "0.027", "-0.025", "-0.009"),
+    ("placebo", 2): ("0.033", "0.026", "0.032", "-0.008"),
+    ("reading", 0): ("0.151", "0.076", "0.150", "0.062"),
+    ("min_15", 0): ("0.136", "0.049", "0.176", "0.024"),
+    ("regular_only", 0): ("0.156", "0.090", "0.188", "0.049"),
+    ("all_student_benchmark", 0): ("0.163", "0.091", "0.182", "0.047"),
+    ("school_saturated", 0): ("0.173", "0.093", "0.201", "0.066"),
+}
 LITERATURE_MEAN = 0.2  # the paper's benchmark from pupil-level studies
 _MEDIAN = len(QUANTILES) // 2
 

@@ -2,15 +2,17 @@
 
 import pandas as pd
 
+from applications.replication.archived import archived_fits_table
 from applications.replication.comparison import comparison_table
 from applications.replication.differences import largest_differences
-from applications.replication.fits import Fits, fit_paper
+from applications.replication.fits import fit_paper
 from applications.replication.result import Overview, Replication
 from applications.replication.summaries import (
     effects_table,
     left_out,
     overlap,
     overlap_table,
+    strata_table,
     variants_table,
 )
 from applications.report import Block, Section
@@ -44,6 +46,10 @@ def replicate(run: Run) -> Replication:
         effects_table(fits, "Effects of a small class"),
         figures.estimates_chart(fits),
     ]
+    strata = strata_table(
+        fits, "Effects by free-lunch quartile", "Q4 has the schools with most free lunches."
+    )
+    archived = archived_fits_table(fits, published.ARCHIVED_FITS, published.ARCHIVED_FUNCTIONALS)
     return Replication(
         analysis.DESCRIPTION,
         route,
@@ -57,8 +63,8 @@ def replicate(run: Run) -> Replication:
         ],
         sections=[
             Section("Effects", effects),
-            Section("By free-lunch quartile", [_strata(fits), figures.densities_chart(main, fits)]),
-            Section("Placebos and variants", [others]),
+            Section("By free-lunch quartile", [strata, figures.densities_chart(main, fits)]),
+            Section("Placebos and variants", [others, archived]),
             Section(
                 "Design checks",
                 [overlap_table(propensities), *design.design_tables(classrooms.table)],
@@ -76,20 +82,6 @@ def _reading(run: Run, notes: list[str]) -> Classrooms | None:
     except MissingData as error:
         notes.append(left_out("The reading variant, on pupil records,", error))
         return None
-
-
-def _strata(fits: Fits) -> Table:
-    average = fits.average("primary", None).drop(index="all", level="stratum")
-    order = average.index.get_level_values("functional").unique()
-    return Table(
-        "Effects by the school's free-lunch quartile",
-        average.loc[order, ["estimate", "std_error", "ci_low", "ci_high", "n"]].reset_index(),
-        name="strata",
-        note="Q4 has the highest share of pupils on free or reduced lunch. Means over three seeds.",
-        formats={"n": "d"},
-        digits=3,
-        latex=True,
-    )
 
 
 def _overview(table: pd.DataFrame, propensities: pd.Series) -> Overview:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from applications.tables import Table
+from applications.tables import Table, format_value
 from wcf_core import WassersteinCausalForest
 from wcf_core.arrays import Floats
 from wcf_core.errors import InputError
@@ -19,6 +19,12 @@ def find_unit(unit: str, ids: Iterable[object], form: str) -> int:
         return folded.index(unit.casefold())
     near = difflib.get_close_matches(unit, labels, n=2) or labels[:1]
     raise InputError(f"There is no unit {unit!r}. Give {form}, such as {' or '.join(near)}.")
+
+
+def fields_table(title: str, row: pd.Series, codebook: Mapping[str, str]) -> Table:
+    """A row of the analysis table, with what each column means."""
+    rows = [(name, format_value(value, ".12g"), codebook[name]) for name, value in row.items()]
+    return Table(title, pd.DataFrame(rows, columns=["column", "value", "meaning"]))
 
 
 def trace_tables(

@@ -27,6 +27,20 @@ def effects_table(fits: Fits, title: str) -> Table:
     )
 
 
+def strata_table(fits: Fits, title: str, note: str) -> Table:
+    average = fits.average("primary", None).drop(index="all", level="stratum")
+    order = average.index.get_level_values("functional").unique()
+    return Table(
+        title,
+        average.loc[order, ["estimate", "std_error", "ci_low", "ci_high", "n"]].reset_index(),
+        name="strata",
+        note=f"{note} Means over three seeds.",
+        formats={"n": "d"},
+        digits=usual_digits(average["estimate"]),
+        latex=True,
+    )
+
+
 def variants_table(fits: Fits) -> Table:
     """The overall estimates of every fit: a row for each variant and seed."""
     overall = fits.estimates[fits.estimates["stratum"] == "all"]

@@ -55,7 +55,8 @@ def fetch(studies: Sequence[Study], store: DataStore, raw: bool) -> int:
         if not wanted:
             say(f"{study.title} needs no download. Add --raw for its microdata.")
         try:
-            store.get_all(*wanted)
+            # An optional file without an address is never an error: only its owner can supply it.
+            store.get_all(*(source for source in wanted if source.url or not source.raw))
         except InputError as error:
             note(f"Error: {study.name}: {describe(error)}")
             status = USER_ERROR
@@ -63,4 +64,6 @@ def fetch(studies: Sequence[Study], store: DataStore, raw: bool) -> int:
             if found := store.used.get(source.path):
                 state = "downloaded" if found.route == "download" else _state(source, found)
                 say(f"{source.path}: {state}")
+            elif source.url is None and source.raw:
+                say(f"{source.path}: {_state(source, store.locate(source))}. {source.advice}")
     return status
