@@ -37,7 +37,7 @@ def run(request: Request) -> None:
         with _step("Writing the report"):
             out.csv("estimates.csv", analysis.estimates)
             out.csv("units.csv", unit_table(analysis))
-            out.report("report.html", build_report(analysis, _messages(caught)))
+            out.report("report.html", build_report(analysis, warning_texts(caught)))
             if request.save_model:
                 analysis.model.save(out.path("model.wcf"))
         for source in (request.file, Path(request.reference or request.file)):
@@ -53,7 +53,7 @@ def run(request: Request) -> None:
     say()
     for sentence in findings(analysis):
         say(sentence)
-    for message in _messages(caught):
+    for message in warning_texts(caught):
         note(f"Warning: {message}")
     say(f"\nReport: {request.out / 'report.html'}")
 
@@ -63,7 +63,7 @@ def _step(description: str) -> AbstractContextManager[object]:
     return progress(description) if sys.stderr.isatty() else nullcontext()
 
 
-def _messages(caught: list[warnings.WarningMessage]) -> list[str]:
+def warning_texts(caught: list[warnings.WarningMessage]) -> list[str]:
     messages = []
     for warning in caught:
         text = " ".join(str(warning.message).split())

@@ -186,4 +186,5 @@ def unit_table(analysis: Analysis) -> pd.DataFrame:
         "propensity": analysis.model.propensity_,
     } | {f"q{level:.6g}": q for level, q in zip(units.grid.levels, units.Q.T, strict=True)}
     derived = pd.DataFrame({name: values for name, values in ours.items() if values is not None})
-    return given.join(derived, lsuffix="_in_file")
+    given = given.rename(columns={name: f"{name}_in_file" for name in derived})
+    return pd.concat([given, derived], axis=1)

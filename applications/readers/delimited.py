@@ -53,9 +53,9 @@ def _merit(head: list[str], separator: str, requests: Sequence[str]) -> tuple[in
         rows = list(islice(_split(head, separator, check_quotes=False), HEAD_ROWS))
     except InputError:
         return -1, 0
-    n_found, width = Header.find(rows, requests).merit
+    n_found, n_words = Header.find(rows, requests).merit
     # Any title splits into many words, so a space must earn its place by the names it finds.
-    return n_found, width * (separator != " ")
+    return n_found, n_words * (separator != " ")
 
 
 def _split(lines: Iterable[str], separator: str, check_quotes: bool = True) -> Iterator[Row]:

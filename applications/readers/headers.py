@@ -58,15 +58,16 @@ class Header:
 
     position: int
     n_found: int
-    width: int
+    n_words: int  # cells with a letter in them
 
     @classmethod
     def find(cls, head: list[Row], requests: Sequence[str]) -> "Header":
         best = cls(0, 0, 0)
         for position, (_, cells) in enumerate(head):
             n_found = sum(bool(positions(request, cells)) for request in requests)
-            row = cls(position, n_found, sum(bool(_exact(cell)) for cell in cells))
-            if n_found == len(requests) and row.width > 1:
+            names = [name for name in map(_exact, cells) if name]
+            row = cls(position, n_found, sum(any(map(str.isalpha, name)) for name in names))
+            if n_found == len(requests) and len(names) > 1:
                 return row
             if row.merit > best.merit:
                 best = row
@@ -74,4 +75,4 @@ class Header:
 
     @property
     def merit(self) -> tuple[int, int]:
-        return self.n_found, self.width
+        return self.n_found, self.n_words
