@@ -45,6 +45,7 @@ class Study:
     position: int = 100  # in the order of `all`
 
     def load(self, function: str) -> Callable[..., Any]:
+        """A function of the study's package, named as "module:function"."""
         return pkgutil.resolve_name(f"{self.name}.{function}")
 
 

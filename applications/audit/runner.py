@@ -1,6 +1,7 @@
 """Run studies' audits, publish their files and print the outcome."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from applications.audit import page
 from applications.audit.result import Audit, Check
 from applications.batch import DISAGREES, run_each
+from applications.cli import describe
 from applications.output import Output, staged
 from applications.provenance import provenance_table
 from applications.sources.store import DataStore
@@ -22,27 +24,45 @@ def audit_studies(
     studies: Sequence[Study], run: Run, out: Path | None, tables: Path, together: bool
 ) -> int:
     """Returns the exit status."""
-    return run_each(
-        studies,
-        out,
-        together,
-        lambda study, folder: _audit(study, run, folder, tables / study.name),
-    )
+
+    def work(study: Study, folder: Path) -> bool:
+        run.store.used.clear()
+        with _blaming_changed_inputs(run.store):
+            return _audit(study, run, folder, tables / study.name)
+        return False
+
+    return run_each(studies, out, together, work)
 
 
 def trace_unit(study: Study, run: Run, unit: str) -> int:
-    for table in study.load("audit.trace")(run, unit):
-        print_table(table)
-    if failed := [check for check in _input_checks(run.store) if not check.passed]:
+    with _blaming_changed_inputs(run.store):
+        for table in study.load("audit:trace")(run, unit):
+            print_table(table)
+        _print_failures(_input_checks(run.store))
+    return DISAGREES if any(found.fault for found in run.store.used.values()) else 0
+
+
+@contextmanager
+def _blaming_changed_inputs(store: DataStore) -> Iterator[None]:
+    """If an input is too much changed to analyse, its failed check is the audit's result."""
+    try:
+        yield
+    except (ValueError, LookupError) as error:
+        if not _print_failures(_input_checks(store)):
+            raise
+        say(f"\nFAILED: the audit stopped on a changed input, and wrote nothing. {describe(error)}")
+
+
+def _print_failures(checks: list[Check]) -> bool:
+    if failed := [check for check in checks if not check.passed]:
         print_table(page.checks_table("Failed checks", failed))
-    return DISAGREES if failed else 0
+    return bool(failed)
 
 
 def _audit(study: Study, run: Run, folder: Path, tables: Path) -> bool:
-    run.store.used.clear()
     with staged(folder) as output, staged(tables) as table_output:
         note(f"Auditing {study.title}")
-        audit: Audit = study.load("audit.audit")(run)
+        audit: Audit = study.load("audit:audit")(run)
         checks = [*_input_checks(run.store), *audit.checks]
         provenance = provenance_table(run.store, audit.shipped, "audit_provenance")
         output.report("audit.html", page.audit_report(study.title, audit, checks, provenance))
@@ -51,8 +71,7 @@ def _audit(study: Study, run: Run, folder: Path, tables: Path) -> bool:
     claims = page.claims_table(audit)
     print_table(page.reanalysis_table(audit.reanalysis))
     print_table(replace(claims, frame=claims.frame[["claim", "verdict"]], note=""))
-    if failed := [check for check in checks if not check.passed]:
-        print_table(page.checks_table("Failed checks", failed))
+    failed = _print_failures(checks)
     say()
     for text in (audit.route, *audit.absent):
         say(text)

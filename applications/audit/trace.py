@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from applications.tables import Table, format_value
+from applications.tables import Table, format_value, usual_digits
 from wcf_core import WassersteinCausalForest
 from wcf_core.arrays import Floats
 from wcf_core.errors import InputError
@@ -59,8 +59,13 @@ def trace_tables(
         rank=pulls.abs().rank(ascending=False, method="min").iloc[row].to_numpy(int),
     )
     return [
-        Table("Quantiles", quantiles, formats={"level": ".2f"}),
-        Table("Covariates, as the estimator sees them", covariates),
+        Table(
+            "Quantiles",
+            quantiles,
+            formats={"level": ".2f"},
+            digits=usual_digits(quantiles["this_unit"]),
+        ),
+        Table("Covariates, as the estimator sees them", covariates, digits=3),
         Table("Treatment and cross-fitted propensity", assignment),
         Table(
             "Influence on each estimate",

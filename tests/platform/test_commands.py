@@ -139,3 +139,13 @@ def test_a_failed_check_exits_1_and_the_table_goes_to_data(wcf, install, tmp_pat
     np.testing.assert_array_equal(stata, TABLE)
     assert meta.column_labels == ["Village code", "Its mean"]
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "data/toy/analysis_table.csv"), TABLE)
+
+
+def test_an_input_too_changed_to_read_is_a_failed_check(wcf, install, tmp_path):
+    pinned = Source("toy/table.csv", "A table", "CC0", sha256="0" * 64)
+    (tmp_path / "table.csv").write_text("not a number")
+    install(toy=lambda run: float(run.store.get(pinned).read_text()))
+    status, out, _ = wcf("audit", "toy", "--data", tmp_path)
+    assert status == 1
+    assert all(text in out for text in ("toy/table.csv", "SHA-256", "wrote nothing"))
+    assert not (tmp_path / "output").exists()
