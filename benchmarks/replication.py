@@ -1,0 +1,75 @@
+"""Time, peak memory and disk of `wcf replicate` and `wcf audit`.
+
+python benchmarks/replication.py [--data DIR] [--only star]
+
+Each command runs in a process and a folder of its own, with downloads off, so run
+`wcf data fetch` first. A first, unreported run fills the compiler's cache.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+STUDIES = ("star", "minwage", "kenya")
+# Each command with its target in seconds, where it has one.
+COMMANDS = {
+    "replicate star": 30,
+    "replicate star --from-raw --variants": None,
+    "replicate minwage": None,
+    "replicate kenya": None,
+    "replicate all": 90,
+} | {f"audit {study}": 120 for study in STUDIES}
+
+
+def measure(command: str, data: Path | None) -> tuple[int, float, float, float, float]:
+    """Exit status, wall seconds, CPU seconds, peak megabytes and megabytes written."""
+    arguments = [sys.executable, "-c", "from applications.cli import main; main()"]
+    arguments += [*command.split(), *(["--data", str(data.resolve())] if data else [])]
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            arguments,
+            cwd=folder,
+            env=os.environ | {"WCF_OFFLINE": "1"},
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - start
+        written = sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
+    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    cpu = usage.ru_utime + usage.ru_stime
+    return os.waitstatus_to_exitcode(status), wall, cpu, peak_bytes / 1e6, written / 1e6
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, default=os.environ.get("WCF_DATA") or None)
+    parser.add_argument("--only", default="", help="run the commands that contain this text")
+    options = parser.parse_args()
+    commands = [command for command in COMMANDS if options.only in command]
+    for verb in ("replicate", "audit"):  # the two use different kernels
+        if first := [command for command in commands if command.startswith(verb)][:1]:
+            measure(first[0], options.data)
+
+    print("| Command | Wall (s) | Target (s) | CPU (s) | Peak memory (MB) | Written (MB) |")
+    print("|---|---:|---:|---:|---:|---:|")
+    failed = False
+    for command in commands:
+        status, wall, cpu, peak, written = measure(command, options.data)
+        label = f"`wcf {command}`" + (f" FAILED with exit status {status}" if status else "")
+        target = COMMANDS[command] or ""
+        print(
+            f"| {label} | {wall:.1f} | {target} | {cpu:.1f} | {peak:.0f} | {written:.1f} |",
+            flush=True,
+        )
+        failed |= status != 0
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
