@@ -70,7 +70,7 @@ def as_treatment(values: Any, treated: object = None) -> Ints:
     if not all(level in (0, 1) for level in levels):
         raise InputError(
             f"The treatment is coded {some(levels)}, so the treated level is unknown. "
-            "Name it, as in Units(X, A, Q, treated=...), or recode to 0/1."
+            "Name it with treated=... when you build the Units, or recode to 0/1."
         )
     return labels.to_numpy(dtype=np.int64)
 

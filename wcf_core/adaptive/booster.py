@@ -112,7 +112,7 @@ class _Contest:
             and lead(first_stop.losses, self._losses(unboosted)) > _CLEAR_LEAD
         ):
             return first
-        second, second_stop = self._boost(flat)
+        second, second_stop = self._boost(flat, float(first_stop.losses.mean()))
         # The score of a mixture is a parabola in its share, so three points fix it.
         one, zero, half = (
             first_stop.losses.sum(),
@@ -125,13 +125,13 @@ class _Contest:
         parts = ((first, share), (second, 1 - share))
         return [replace(member, mass=member.mass * part) for side, part in parts for member in side]
 
-    def _boost(self, starts: list[Start]) -> tuple[list[Member], Stop]:
+    def _boost(self, starts: list[Start], rival: float = np.inf) -> tuple[list[Member], Stop]:
         shared = (self.Z, self.sample.A, self.weight, self.bins, self.epsilon)
         runs = [
             ParticleRun(fold, start.clouds(self.design[fold.rows]), start.pattern, *shared)
             for fold, start in zip(self.folds, starts, strict=True)
         ]
-        stop = boost_until_stale(runs)
+        stop = boost_until_stale(runs, rival)
         pairs = zip(starts, runs, strict=True)
         return [
             Member(start, run.ensemble(stop.rounds), 1 / len(runs)) for start, run in pairs

@@ -10,7 +10,7 @@ from scipy.special import expit, logit, softmax
 from wcf_core.arrays import Floats, Ints
 
 _SLOPES = np.array([0.0, 0.25, 0.5, 0.7, 0.85, 1.0, 1.15, 1.35, 1.6])
-_SLOPE_PRIOR = np.array([2.0, 1, 1, 1, 2, 4, 2, 1, 1])
+_SLOPE_PRIOR = np.array([1.0, 0.5, 0.7, 1.5, 3, 6, 4, 2, 1])
 _FLOORS = np.array([0.0, 0.02, 0.05, 0.1, 0.2])
 _FLOOR_PRIOR = np.array([4.0, 2, 2, 1, 1])
 

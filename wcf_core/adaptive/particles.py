@@ -13,7 +13,7 @@ from wcf_core.kernels.shrunk_leaves import shrunk_moves, summarise_target
 from wcf_core.kernels.stepping import advance
 from wcf_core.learners.trees import UNCONSTRAINED, Ensemble
 
-_RATE = 0.6  # a step's length, in energy scores: about half the distance between two draws
+_RATE = 1.1  # a step's length, in energy scores: about half the distance between two draws
 _MIN_LEAF = 7.5
 
 

@@ -21,7 +21,7 @@ _NEWTON_STEPS = 4
 _RATE = 0.25
 _LEAF_RIDGE = 4.0
 _MIN_LEAF = 14.5
-_REAL_GAIN = 1.0  # standard errors by which trees must beat the smooth model to be kept
+_REAL_GAIN = 1.7  # standard errors by which trees must beat the smooth model to be kept
 
 
 class Probability:

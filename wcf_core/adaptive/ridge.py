@@ -45,7 +45,7 @@ class Ridge:
             self._inflation(Y, coef),
             terms.bounds,
             terms.kind,
-            terms.screened_out,
+            terms.prior,
             slopes,
         )
         return np.column_stack([slopes, level - slopes @ self.mean]), degrees + 1

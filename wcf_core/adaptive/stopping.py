@@ -12,6 +12,7 @@ _FOLDS = 4
 _ENOUGH_HELD_OUT = 4000  # past this many held-out units, further folds are not fitted
 _MAX_ROUNDS = 300
 _PATIENCE = 4
+_HORIZON, _FAR_BEHIND = 15, 1.25
 _WORTHWHILE = 4e-5  # the mean loss that a round must remove; losses are unit-free
 
 
@@ -52,17 +53,23 @@ def inner_folds(strata: Ints, cluster: Ints | None, seed: int | None) -> list[Fo
     return [Fold(np.argsort(labels == f, kind="stable"), strata.size - sizes[f]) for f in used]
 
 
-def boost_until_stale(runs: Sequence[Run]) -> Stop:
+def boost_until_stale(runs: Sequence[Run], rival: float = np.inf) -> Stop:
+    """Also gives up once the mean loss is far above the `rival`'s and closing too slowly."""
     first = best = np.concatenate([run.losses for run in runs])
-    chosen = 0
+    chosen, path = 0, [first.mean()]
     for rounds in range(1, _MAX_ROUNDS + 1):
         for run in runs:
             run.step()
         losses = np.concatenate([run.losses for run in runs])
-        if losses.mean() < best.mean() - _WORTHWHILE * (rounds - chosen):
+        path.append(losses.mean())
+        if path[-1] < path[chosen] - _WORTHWHILE * (rounds - chosen):
             best, chosen = losses, rounds
         elif rounds - chosen >= _PATIENCE + chosen // 8:
             break
+        if rounds >= 2 * _PATIENCE:
+            pace = (path[-1 - _PATIENCE] - path[-1]) / _PATIENCE
+            if path[-1] - _HORIZON * pace > _FAR_BEHIND * rival:
+                break
     return Stop(chosen, best, lead(best, first))
 
 

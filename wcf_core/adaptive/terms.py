@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from wcf_core.adaptive.features import Features
 from wcf_core.arrays import Floats, Ints
+from wcf_core.kernels.evidence import SIZES
 
 ARM, LINEAR, CURVED, LEVELS, PAIR, ARM_LINEAR, ARM_CURVED, ARM_LEVELS = KINDS = range(8)
+# How often a term of each kind is expected to be absent, before the data say otherwise.
+_ABSENT = np.array([0.3, 0.2, 0.6, 0.3, 0.8, 0.7, 0.85, 0.8])
+_PRIOR_GROUPS = 4.0  # how many groups' evidence that expectation is worth
 _CONSTANT, _ARM, _FIRST = 0, 1, 2  # rows of the features
 
 
@@ -49,9 +54,17 @@ class Terms:
         first, size, factor, kind = np.hstack([np.broadcast_arrays(*group) for group in groups])
         return cls(features, first, size, factor, kind, np.zeros(len(KINDS)))
 
-    @property
+    @cached_property
     def bounds(self) -> Ints:
         return np.r_[0, np.cumsum(self.size)]
+
+    @cached_property
+    def prior(self) -> Floats:
+        """Counts (kinds, SIZES) of groups by size. Those screened out count as absent."""
+        present = 0.8 ** np.abs(np.arange(SIZES - 1) - 2)
+        counts = _PRIOR_GROUPS * np.c_[_ABSENT, np.outer(1 - _ABSENT, present / present.sum())]
+        counts[:, 0] += self.screened_out
+        return counts
 
     def columns(self) -> tuple[Ints, Ints]:
         """The two features behind each column."""

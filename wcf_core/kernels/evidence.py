@@ -9,12 +9,6 @@ SIZES = 13  # prior variances that a group may have: none, then a geometric ladd
 LADDER = 4.0
 SWEEPS = 40
 SETTLED = 1e-3  # the squared change of a sweep's fit, in noise variances
-PRIOR_GROUPS = 3.0  # how many groups the prior over sizes is worth, within a kind of term
-
-
-@inlined
-def _prior_share(size: int) -> float:
-    return 0.5 if size == 0 else 0.1 * 0.8 ** (size - 1)
 
 
 @inlined
@@ -42,12 +36,12 @@ def _weigh_sizes(
 @kernel
 def fit_group_ridge(
     gram: Floats, cross: Floats, squares: Floats, n: float, known_noise: bool, inflation: Floats,
-    bounds: Ints, kind: Ints, screened_out: Floats, coef: Floats,
+    bounds: Ints, kind: Ints, prior: Floats, coef: Floats,
 ) -> Floats:  # fmt: skip
     """Mean-field empirical Bayes from X'X (p, p), Y'X (c, p) and the c sums of squares.
 
-    Group g is columns bounds[g]:bounds[g + 1], nearly orthogonal. Groups of a kind share a prior
-    over sizes, in which those `screened_out` count as empty. Column j's noise variance is
+    Group g is columns bounds[g]:bounds[g + 1], nearly orthogonal. Groups of a kind learn how
+    common each size is, from `prior` counts (kinds, SIZES). Column j's noise variance is
     `inflation[j]` times the residual one, or times 1 if that is known. Refines `coef` (c, p) in
     place and returns each response's degrees of freedom.
     """
@@ -63,10 +57,7 @@ def fit_group_ridge(
     degrees, slope, signal = np.zeros(len(coef)), np.zeros(p), np.zeros(p)
     for c in range(len(coef)):
         beta = coef[c]
-        belief, count = np.zeros((groups, SIZES)), np.zeros((screened_out.size, SIZES))
-        for k in range(screened_out.size):
-            for s in range(SIZES):
-                count[k, s] = PRIOR_GROUPS * _prior_share(s) + (s == 0) * screened_out[k]
+        belief, count = np.zeros((groups, SIZES)), prior.copy()
         for j in range(p):
             slope[j] = cross[c, j]
         for j in range(p):
