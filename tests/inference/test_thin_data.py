@@ -142,3 +142,22 @@ def test_weighting_by_the_exact_propensity_balances_exactly(draw, fit):
     assert table.loc["x", "smd_raw"] == pytest.approx((x[1].mean() - x[0].mean()) / pooled)
     assert table.loc["same", "smd_raw"] == 0
     assert table.loc[["gaps", "gaps missing"]].notna().all(axis=None)
+
+
+@pytest.mark.parametrize("clustered", [False, True])
+def test_a_term_that_one_cluster_decides_has_no_bound(draw, fit, clustered):
+    rows = np.arange(400)
+    units, _ = draw(cluster=rows // 10 if clustered else None)
+    area = np.where(rows < (10 if clustered else 1), "rare", np.where(rows < 200, "a", "b"))
+    with pytest.warns(WCFWarning, match="the term 'area=rare', or one of them decides"):
+        projection = fit(units).best_linear_projection(units.X.assign(area=area)[["area"]])
+    assert unbounded(projection.select(term="area=rare").tidy())
+    assert np.isfinite(projection.select(term=["intercept", "area=b"]).tidy()["ci_low"]).all()
+
+
+def test_a_stratum_nearly_inside_one_cluster_has_no_bound(draw, fit):
+    rows = np.arange(400)
+    units, _ = draw(cluster=np.maximum(rows // 5, 20))
+    with pytest.warns(WCFWarning, match="stratum 'thin', or one of them decides"):
+        effects = fit(units).effects(by=np.where(rows < 120, "thin", "rest"))
+    assert unbounded(effects.select(stratum="thin").tidy())

@@ -19,7 +19,7 @@ from wcf_core.units import Units
 Labels = NDArray[np.uint8]
 
 # Labels in one batch of assignments: few enough for its work arrays to stay in cache.
-_BATCH_CELLS = 100_000
+_BATCH_CELLS = 40_000
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from wcf_core.arrays import Floats, Ints
 from wcf_core.coerce import as_floats
@@ -68,7 +67,7 @@ def smooth(scores: Scores, moderator: Any, at: Any, bandwidth: float | None) -> 
     for point in points.tolist():
         kernel = 1 - ((values - point) / bandwidth) ** 2
         rows = np.flatnonzero(kernel > 0)
-        cells.append(Cell(point, rows, kernel[rows]))
+        cells.append(Cell([point], rows, kernel[rows]))
     name = moderator if isinstance(moderator, str) else getattr(moderator, "name", None)
     return tabulate(
         ConditionalEffects,
@@ -99,12 +98,11 @@ def project(scores: Scores, covariates: Any) -> Projection:
         redundant = columns.columns.delete(kept)
         warn(f"Left out of the projection as constant or collinear: {some(redundant)}.")
 
-    cell = Cell("projection", np.arange(n), basis=np.column_stack([np.ones(n), basis[:, kept]]))
-    to_original = np.diag(np.r_[1.0, 1 / scale[kept]])
-    to_original[0, 1:] = -centre[kept] / scale[kept]
-    standardised = regress(scores, [cell], "the")
-    linear = standardised.combine(sparse.kron(to_original, sparse.eye_array(J)))
+    readout = np.diag(np.r_[1.0, 1 / scale[kept]])
+    readout[0, 1:] = -centre[kept] / scale[kept]
     terms = pd.Series([INTERCEPT, *columns.columns[kept]], name="term")
+    cell = Cell(list(terms), np.arange(n), basis=np.c_[np.ones(n), basis[:, kept]], readout=readout)
+    linear = regress(scores, [cell], "the term")
     return tabulate(Projection, "Best linear projection", scores, linear, terms, [n] * len(terms))
 
 

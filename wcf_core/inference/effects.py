@@ -59,7 +59,7 @@ def average(
     weight = unit_weights(scores.units) * scores.mass.mean(axis=0)
     predicted = fitted[1] - fitted[0]
     plug_in = [_mean(predicted[stratum.rows], weight[stratum.rows]) for stratum in strata]
-    cells = [Cell(stratum.label, stratum.rows) for stratum in strata]
+    cells = [Cell([stratum.label], stratum.rows) for stratum in strata]
     return tabulate(
         kind,
         title,

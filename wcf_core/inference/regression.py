@@ -20,16 +20,24 @@ from wcf_core.inference.scores import Scores
 FEW_CLUSTERS = 30
 # Independent units get normal critical values once each arm has this many.
 _LARGE_ARM = 15
+# An estimate fits its own clusters, which hides part of its variance: half, with two alike
+# clusters. Beyond this share the residuals no longer tell how large the error is.
+_MAX_HIDDEN_SHARE = 2 / 3
 
 
 @dataclass(frozen=True, eq=False)
 class Cell:
-    """The units of one regression. Without a `basis` (m, k) it is a weighted mean."""
+    """The units of one regression, and the labels of its k estimates.
 
-    label: Any
+    Without a `basis` (m, k) it is a weighted mean. `readout` (k, k) turns the coefficients into
+    the estimates, so that the basis can be a well-conditioned one.
+    """
+
+    labels: list[Any]
     rows: Ints
     kernel: Floats | None = None
     basis: Floats | None = None
+    readout: Floats | None = None
 
 
 def regress(scores: Scores, cells: list[Cell], kind: str) -> Linear:
@@ -68,7 +76,8 @@ class _Regression:
         weight = self.weight[rows] * (1.0 if cell.kernel is None else cell.kernel)
         basis = np.ones((len(rows), 1)) if cell.basis is None else cell.basis
         k, n_splits = basis.shape[1], len(scores.values)
-        splits = [self._fit_split(split, rows, weight, basis) for split in range(n_splits)]
+        readout = np.eye(k) if cell.readout is None else cell.readout
+        splits = [self._fit_split(r, rows, weight, basis, readout) for r in range(n_splits)]
         estimates = np.array([estimate for estimate, _, _ in splits])
         influences = [influence for _, influence, _ in splits]
         loading = np.mean([loading for _, _, loading in splits], axis=0)
@@ -84,20 +93,24 @@ class _Regression:
         df = self._degrees_of_freedom(rows, weight, loading, influence)
         if not loading.any():
             value = np.where(constant, 0.0, np.nan)
+        else:
+            hidden = self._hidden_share(rows, weight, basis, loading)
+            df[np.repeat(hidden > _MAX_HIDDEN_SHARE, len(scores.constant))] = 0
         resolution = np.outer(np.abs(loading).sum(axis=0), scores.resolution).ravel()
         return Linear(
             value, root / np.sqrt(n_splits), influence, np.where(constant, np.inf, df), resolution
         )
 
     def _fit_split(
-        self, split: int, rows: Ints, weight: Floats, basis: Floats
+        self, split: int, rows: Ints, weight: Floats, basis: Floats, readout: Floats
     ) -> tuple[Floats, sparse.csc_array, Floats]:
         """Estimates (k J,), their influence (n, k J) and each row's loading (m, k)."""
         values, mass = self.scores.values[split, rows], self.scores.mass[split, rows]
         weighted = basis * weight[:, None]
         loading = weighted @ np.linalg.pinv((weighted * mass[:, None]).T @ basis)
-        estimate = loading.T @ values
-        residual = values - mass[:, None] * (basis @ estimate)
+        coefficients = loading.T @ values
+        residual = values - mass[:, None] * (basis @ coefficients)
+        estimate, loading = readout @ coefficients, loading @ readout.T
         (k, J), n = estimate.shape, len(self.groups)
         own = (loading.T[:, None, :] * residual.T[None, :, :]).reshape(k * J, len(rows))
         influence = _columns(own, rows, np.arange(k * J), (n, k * J))
@@ -113,6 +126,15 @@ class _Regression:
             return 1.0
         G, m = self.count_groups(rows), int(np.count_nonzero(self.weight[rows]))
         return G / max(G - 1, 1) * (m - 1) / max(m - k, 1)
+
+    def _hidden_share(self, rows: Ints, weight: Floats, basis: Floats, loading: Floats) -> Floats:
+        """The share (k,) of each estimate's variance that the clusters' residuals cannot show."""
+        mass = self.scores.mass[:, rows].mean(axis=0)
+        orthonormal = np.linalg.qr(basis * np.sqrt(weight * mass)[:, None])[0]
+        whitened = loading * np.sqrt(mass / np.where(weight > 0, weight, np.inf))[:, None]
+        add_up = self.add_up[:, rows]
+        hidden = [((add_up @ (orthonormal * z[:, None])) ** 2).sum() for z in whitened.T]
+        return np.array(hidden) / (whitened**2).sum(axis=0)
 
     def _degrees_of_freedom(
         self, rows: Ints, weight: Floats, loading: Floats, influence: sparse.csc_array
@@ -150,12 +172,17 @@ def _warn_of_thin_cells(
     regression: _Regression, cells: list[Cell], parts: list[Linear], kind: str
 ) -> None:
     groups = "clusters" if regression.clustered else "units"
-    unbounded = [cell.label for cell, part in zip(cells, parts, strict=True) if not part.df.all()]
+    unbounded = [
+        label
+        for cell, part in zip(cells, parts, strict=True)
+        for label, df in zip(cell.labels, np.split(part.df, len(cell.labels)), strict=True)
+        if not df.all()
+    ]
     if unbounded:
         warn(
-            f"An arm has fewer than two {groups} in {kind} {some(unbounded)}, so the error "
-            "there cannot be estimated: its standard errors are infinite and its p-values 1. "
-            "Pool more units there."
+            f"An arm has fewer than two {groups} in {kind} {some(unbounded)}, or one of them "
+            "decides the estimate. The error there is unknown, so standard errors are infinite and "
+            f"p-values 1. Pool more {groups}."
         )
     if not regression.clustered:
         return
