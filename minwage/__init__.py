@@ -1,0 +1,1 @@
+"""US states: minimum-wage increases and the distribution of hourly wages."""
