@@ -1,0 +1,1 @@
+"""Kenya: cash transfers and the distribution of consumption in a village."""

@@ -1,0 +1,54 @@
+"""The paper's two Kenya figures."""
+
+import pandas as pd
+
+from applications.figures.densities import DensityPanel, density_plot
+from applications.figures.forest import effect_rows, forest_plot
+from applications.figures.style import Chart
+from applications.replication.fits import Fits
+from kenya.analysis import SCALE
+from wcf_core import Units
+from wcf_core.arrays import Floats
+
+_SPENDING_LIMITS = (3_000.0, 300_000.0)
+
+
+def estimates_chart(fits: Fits, tests: pd.DataFrame) -> Chart:
+    """`tests` are the overall permutation tests, by functional."""
+    notes = tests["p_value"].map(lambda p: f"p = {p:.3f}" if p >= 0.01 else f"p = {p:.4f}")
+    layers = {
+        "Calibrated effect": fits.average("primary"),
+        "Raw contrast, with its permutation p-value": tests[["estimate"]].assign(note=notes),
+    }
+    return Chart(
+        "Effects of cash transfers. Calibrated effects and their standard errors are means over "
+        "three seeds: thick bars span one standard error either side, and thin bars the 95% "
+        "interval. The two-sided p-values come from 10,000 permutations and are not adjusted for "
+        "multiplicity. A negative distance effect is a move towards the benchmark.",
+        forest_plot(effect_rows(layers, SCALE)),
+        "estimates",
+    )
+
+
+def densities_chart(units: Units, references: dict[str, Floats]) -> Chart:
+    benchmarks = {
+        "(a) The two arms": {},
+        "(b) Control benchmark": {"Control households, pooled": references["control"]},
+        "(c) National benchmark": {"KIHBS 2015/16": references["KIHBS"]},
+    }
+    panels = [
+        DensityPanel(units.Q, units.A, title, shown, fade_control=bool(shown))
+        for title, shown in benchmarks.items()
+    ]
+    return Chart(
+        "Spending densities of each arm: equal mixtures of the villages, not adjusted for "
+        "covariates, on a log scale. Each panel is scaled to its highest curve.",
+        density_plot(
+            panels,
+            "Shillings a person a year",
+            arms=("Control villages", "Treated villages"),
+            limits=_SPENDING_LIMITS,
+            log=True,
+        ),
+        "densities",
+    )
