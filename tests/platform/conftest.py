@@ -3,30 +3,18 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from applications.cli import main
 from applications.sources import download
 
 
 @pytest.fixture(autouse=True)
-def isolated(tmp_path, monkeypatch):
-    """No download, no shared folder, and a working directory of its own."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("WCF_OFFLINE", "1")
+def isolated(offline, tmp_path, monkeypatch):
     monkeypatch.setenv("WCF_CACHE", str(tmp_path / "cache"))
-    monkeypatch.delenv("WCF_DATA", raising=False)
-    monkeypatch.delenv("WCF_TRACEBACK", raising=False)
 
 
 @pytest.fixture
-def wcf(capsys):
-    """Run the command, and return its exit status, output and error output."""
-
-    def run(*args):
-        with pytest.raises(SystemExit) as stop:
-            main([str(arg) for arg in args])
-        return stop.value.code, *capsys.readouterr()
-
-    return run
+def wcf(wcf, capsys):
+    """Returns the exit status with the output and the error output."""
+    return lambda *args: (wcf(*args), *capsys.readouterr())
 
 
 class Handler(BaseHTTPRequestHandler):

@@ -5,13 +5,9 @@ from star.build import build_classrooms
 from star.records import get_records
 
 
-@pytest.fixture(scope="module", autouse=True)
-def offline(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("WCF_OFFLINE", "1")
-        patch.setenv("WCF_CACHE", str(tmp_path_factory.mktemp("cache")))
-        patch.delenv("WCF_DATA", raising=False)
-        yield
+@pytest.fixture(autouse=True)
+def isolated(offline):
+    """No test of this study downloads anything."""
 
 
 @pytest.fixture(scope="module")

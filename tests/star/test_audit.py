@@ -1,37 +1,20 @@
 import gzip
-import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from applications.cli import main
 from star import class_size, findings
 from star.build import QUANTILES
-from star.sources import SCHOOLS, STUDENTS
-from wcf_core import WassersteinCausalForest
+from star.sources import STUDENTS
 
 
 @pytest.fixture
-def audit(tmp_path, monkeypatch):
-    """The command, with a short booster in place of both estimators."""
-    paper = WassersteinCausalForest.paper
-
-    def short(**settings):
-        return paper(**settings | {"n_rounds": 2, "contrast_penalties": (50,)})
-
-    monkeypatch.setattr(WassersteinCausalForest, "paper", short)
-    monkeypatch.setattr("star.reanalysis.WassersteinCausalForest", short)
+def audit(wcf, short_fits, monkeypatch):
+    short_fits("star.reanalysis")
     monkeypatch.setattr("star.reanalysis._DRAWS", 5)
     monkeypatch.setattr(class_size, "THINNINGS", 3)
-    monkeypatch.chdir(tmp_path)
-
-    def run(*args):
-        with pytest.raises(SystemExit) as stop:
-            main(["audit", "star", *map(str, args)])
-        return stop.value.code
-
-    return run
+    return lambda *args: wcf("audit", "star", *args)
 
 
 def test_without_records_the_audit_says_what_it_cannot_judge(audit, tmp_path, capsys):
@@ -48,13 +31,11 @@ def test_without_records_the_audit_says_what_it_cannot_judge(audit, tmp_path, ca
     assert len(pd.read_stata(tmp_path / "data/star/analysis_table.dta")) == 1333
 
 
-def test_one_changed_score_fails_the_audit(audit, data_dir, tmp_path):
-    (tmp_path / "mine").mkdir()
-    shutil.copy(data_dir / SCHOOLS.path, tmp_path / "mine")
-    text = gzip.decompress((data_dir / f"{STUDENTS.path}.gz").read_bytes())
-    changed = text.replace(b"\t516\t578\t", b"\t516\t579\t", 1)
-    (tmp_path / "mine" / STUDENTS.name).write_bytes(changed)
-    assert audit("--data", "mine") == 1
+def test_one_changed_score_fails_the_audit(audit, copy_of, tmp_path):
+    pupils = copy_of("star") / f"{STUDENTS.path}.gz"
+    changed = gzip.decompress(pupils.read_bytes()).replace(b"\t516\t578\t", b"\t516\t579\t", 1)
+    pupils.write_bytes(gzip.compress(changed, 1))
+    assert audit("--data", pupils.parents[1]) == 1
     failed = pd.read_csv(tmp_path / "output/star/audit_checks.csv").query("not passed")["check"]
     assert failed.str.contains("STAR_Students.tab").any()
     assert failed.str.contains("Mean maths score").any()

@@ -1,8 +1,6 @@
 import pandas as pd
 import pytest
 
-from applications.cli import main
-
 # The author's archived runs: mean, SD, skewness, upper half, p10, p90, reference.
 ARCHIVE = {
     ("primary", 0): [0.162690, 0.000004, 0.010782, 0.168231, 0.091046, 0.181692, 0.055687],
@@ -14,10 +12,8 @@ ARCHIVE = {
 }
 
 
-def test_the_paper_is_replicated_with_no_data_and_no_network(tmp_path, capsys):
-    with pytest.raises(SystemExit) as stop:
-        main(["replicate", "star", "--out", str(tmp_path)])
-    assert stop.value.code == 0
+def test_the_paper_is_replicated_with_no_data_and_no_network(wcf, tmp_path, capsys):
+    assert wcf("replicate", "star", "--out", tmp_path) == 0
     out, err = capsys.readouterr()
     assert "0.1610" in out
     assert "Warning" not in err
@@ -28,3 +24,12 @@ def test_the_paper_is_replicated_with_no_data_and_no_network(tmp_path, capsys):
     assert pd.read_csv(tmp_path / "comparison.csv")["agrees"].all()
     for name in ("report.html", "effects.tex", "estimates.pdf", "densities.png"):
         assert (tmp_path / name).stat().st_size > 500
+
+
+def test_variants_go_on_without_the_pupil_records(wcf, short_fits, tmp_path, capsys):
+    short_fits("star.reanalysis")
+    assert wcf("replicate", "star", "--variants") == 1  # two rounds do not give the paper's numbers
+    assert "left out: it needs star/STAR_Students.tab" in capsys.readouterr().out
+    sizes = pd.read_csv(tmp_path / "output/star/fits.csv").groupby("variant")["n"].first()
+    assert "reading" not in sizes
+    assert list(sizes[["min_15", "regular_only", "school_saturated"]]) == [1030, 922, 1333]
