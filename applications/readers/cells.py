@@ -77,8 +77,9 @@ class _Column:
         if self.kind is Kind.ID:
             return as_ids(texts, self.name)
         if self.kind is not Kind.CATEGORY:
-            if self.kind is not Kind.NUMBER and texts.str.lower().isin(["true", "false"]).all():
-                return (texts.str.lower() == "true").astype("boolean")
+            if texts.str.lower().isin(["true", "false"]).all():
+                truths = texts.str.lower() == "true"
+                return truths.astype("float64" if self.kind is Kind.NUMBER else "boolean")
             numbers = self._numbers(file_decimal, doubtful_marks)
             if numbers is not None:
                 return pd.Series(numbers)

@@ -138,6 +138,7 @@ def test_floats_keep_every_bit_and_lines_are_counted_across_blocks(read):
         ("12.5%", 0.125),
         ("1.5E+03", 1500),
         (".5", 0.5),
+        ("TRUE", 1),
     ],
 )
 def test_spellings_of_a_number(one_column, text, value):

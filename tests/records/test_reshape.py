@@ -59,7 +59,7 @@ def test_constant_covariates_are_kept_exactly_and_gaps_stay_gaps(df):
     df["c"] = np.where(df.id == 7, np.nan, 0.1)
     df["region"] = df.id.map({4: "south", 30: "north", 100: "north"})
     df.loc[df.index[df.id == 4][0], ["c", "region"]] = None
-    df["day"] = pd.Timestamp("1970-01-11")
+    df["day"] = pd.Timestamp("1970-01-11").date()
     X = build(df.assign(w=df.x.abs()), covariates=["c", "region", "day"], weight="w").X
     np.testing.assert_array_equal(X["c"], [0.1, np.nan, 0.1, 0.1])
     assert X["region"].cat.codes.tolist() == [1, -1, 0, 0]
@@ -74,7 +74,7 @@ def test_every_dropped_record_is_counted_once_by_reason():
             (1, 99, 1, None, "s"),
             (1, None, None, 1, "s"),
             (1, 99, None, 1, "s"),
-            (1, 99, 1, 1, None),
+            (1, 99, 1, 1, ""),
             (None, 99, 1, 1, "s"),
             (2, 5, 0, 1, "s"),
         ],
@@ -104,6 +104,14 @@ def test_numbers_held_as_objects_give_the_float_result(df, convert):
     ours, plain = build(held, covariates="x"), build(df, covariates="x")
     np.testing.assert_array_equal(ours.Q, plain.Q)
     pd.testing.assert_frame_equal(ours.X, plain.X)
+
+
+@pytest.mark.parametrize("backend", ["numpy_nullable", "pyarrow"])
+def test_nullable_columns_give_the_plain_result(df, backend):
+    df["school"] = df.id.map({4: "u", 7: "v", 30: "u", 100: "v"})
+    ours = build(df.convert_dtypes(dtype_backend=backend), cluster="school")
+    np.testing.assert_array_equal(ours.Q, build(df).Q)
+    assert (ours.A.tolist(), ours.cluster.tolist()) == ([0, 0, 1, 1], list("uvuv"))
 
 
 @pytest.mark.parametrize(

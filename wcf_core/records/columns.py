@@ -6,7 +6,7 @@ from numbers import Number
 import numpy as np
 import pandas as pd
 
-from wcf_core.arrays import Floats
+from wcf_core.arrays import Bools, Floats
 from wcf_core.errors import InputError, unknown_name
 from wcf_core.limits import check_limit
 
@@ -40,6 +40,12 @@ def column(df: pd.DataFrame, name: Hashable) -> pd.Series:
     if isinstance(values, pd.DataFrame):
         raise InputError(f"{values.shape[1]} columns are called {name!r}. Rename or drop one.")
     return values
+
+
+def is_blank(labels: pd.Series) -> Bools:
+    """Missing, or the empty text that Stata and SPSS keep for a missing label."""
+    blank = labels.isna() | (labels.eq("") if labels.dtype.kind in "OU" else False)
+    return blank.to_numpy(dtype=bool)
 
 
 def cell(values: pd.Series, position: int) -> str:

@@ -32,6 +32,8 @@ def unit_covariates(columns: list[pd.Series], units: Grouping, weights: Floats) 
 def _summaries(
     values: pd.Series, units: Grouping, weights: Floats
 ) -> dict[Hashable, Floats | pd.Categorical]:
+    if pd.api.types.infer_dtype(values) in ("date", "datetime"):
+        values = pd.to_datetime(values)
     if values.dtype.kind == "M":
         values = values - pd.Timestamp(0, tz=values.dt.tz)
     if values.dtype.kind == "m":

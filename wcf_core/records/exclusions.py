@@ -5,6 +5,7 @@ import pandas as pd
 
 from wcf_core.arrays import Bools
 from wcf_core.errors import InputError, some
+from wcf_core.records.columns import is_blank
 from wcf_core.records.grouping import Grouping
 
 
@@ -14,7 +15,7 @@ class Exclusions:
     def __init__(self, ids: list[pd.Series]) -> None:
         self.kept = np.ones(len(ids[0]), dtype=bool)
         self.counts: dict[str, int] = {}
-        self._identified = np.all([key.notna().to_numpy() for key in ids], axis=0)
+        self._identified = ~np.any([is_blank(key) for key in ids], axis=0)
         self.drop("missing unit id", ~self._identified)
         self._all_units = Grouping.of([key[self._identified] for key in ids])
 

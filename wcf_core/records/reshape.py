@@ -12,11 +12,11 @@ from wcf_core.errors import InputError, WCFWarning
 from wcf_core.grid import Grid
 from wcf_core.limits import MAX_CELLS, MAX_COVARIATES, MAX_UNITS, check_limit
 from wcf_core.quantiles import grouped_quantiles
-from wcf_core.records.columns import as_names, cell, check_record_count, column, numbers
+from wcf_core.records.columns import as_names, cell, check_record_count, column, is_blank, numbers
 from wcf_core.records.covariates import unit_covariates
 from wcf_core.records.exclusions import Exclusions
 from wcf_core.records.sizes import size_imbalance, subsamples
-from wcf_core.settings import check_count
+from wcf_core.settings import as_seed, check_count
 from wcf_core.units import Units
 
 _SPLIT_THE_UNIT = "Correct those records, or add a column to the unit's id that tells them apart."
@@ -57,7 +57,7 @@ def units_from_long(
     records.drop("zero weight", w == 0)
     records.drop("missing outcome", np.isnan(y))
     for role, values in design.items():
-        records.drop(f"missing {role}", values.isna().to_numpy())
+        records.drop(f"missing {role}", is_blank(values))
     records.drop_small_units(least)
     kept, units = records.kept, records.units()
     y, w = y[kept], w[kept]
@@ -72,7 +72,7 @@ def units_from_long(
     sizes, draws = units.sizes(), None
     if match_sizes:
         common = _common_size(sizes, match_sizes)
-        rng = np.random.default_rng(random_state)
+        rng = np.random.default_rng(as_seed(random_state))
         draws = _matched_draws(y, w, units.codes, grid, rule, common, n_draws, rng)
     result = Units(
         X,
