@@ -4,8 +4,8 @@ import re
 
 from applications.tables import Table
 
-_LONG_TABLE_ROWS = 45
-_WRAPPED_WIDTH = 24
+_PAGE_LINES = 40
+_NEVER_WRAPPED = 12
 _LINE_CHARACTERS = 95
 _ESCAPES = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
@@ -36,32 +36,40 @@ def escape(text: str) -> str:
     return re.sub(r"(?<![\w.)-])-(?=\d)", "$-$", text.translate(_ESCAPES))
 
 
-def _column_types(table: Table) -> str:
-    """Right-align numbers; if the rows are too wide for a page, wrap the text columns."""
-    columns = list(zip(table.headings(), *table.rows(), strict=True))
-    widths = [max(map(len, column)) + 2 for column in columns]
-    kinds = ["r" if numeric else "l" for numeric in table.numeric()]
-    wide = [j for j, width in enumerate(widths) if kinds[j] == "l" and width > _WRAPPED_WIDTH / 2]
-    if sum(widths) > _LINE_CHARACTERS and wide:
-        fixed = sum(width for j, width in enumerate(widths) if j not in wide)
-        room = max(0.3, 1 - fixed / _LINE_CHARACTERS)
-        roots = {j: widths[j] ** 0.5 for j in wide}
-        for j, root in roots.items():
-            share = room * root / sum(roots.values())
-            kinds[j] = rf"p{{\dimexpr{share:.3f}\linewidth-2\tabcolsep}}"
-    return "".join(kinds)
+def _wrapped_shares(table: Table) -> tuple[dict[int, float], int]:
+    """Each wrapped column's share of the page's width, and the lines that the rows then take."""
+    rows, numeric = table.rows(), table.numeric()
+    widths = [max(map(len, column)) + 2 for column in zip(table.headings(), *rows, strict=True)]
+    # The square root keeps one very long column from starving the others.
+    roots = {j: w**0.5 for j, w in enumerate(widths) if not numeric[j] and w > _NEVER_WRAPPED}
+    if sum(widths) <= _LINE_CHARACTERS or not roots:
+        return {}, len(rows)
+    fixed = sum(width for j, width in enumerate(widths) if j not in roots)
+    room = max(0.3, 1 - fixed / _LINE_CHARACTERS)
+    shares = {j: room * root / sum(roots.values()) for j, root in roots.items()}
+    lines = sum(
+        max(
+            1 + len(row[j]) // max(1, int(share * _LINE_CHARACTERS) - 3)
+            for j, share in shares.items()
+        )
+        for row in rows
+    )
+    return shares, lines
 
 
 def latex_table(table: Table) -> str:
-    kinds = _column_types(table)
+    shares, lines = _wrapped_shares(table)
+    kinds = "".join(
+        rf"p{{\dimexpr{shares[j]:.3f}\linewidth-2\tabcolsep}}" if j in shares else "lr"[numeric]
+        for j, numeric in enumerate(table.numeric())
+    )
 
     def line(cells: list[str]) -> str:
-        wraps = [kind.startswith("p") for kind in re.findall(r"p\{.*?\}|[lr]", kinds)]
         texts = [
-            rf"\raggedright {escape(cell)}" if wrapped else escape(cell)
-            for cell, wrapped in zip(cells, wraps, strict=True)
+            rf"\raggedright {escape(cell)}" if j in shares else escape(cell)
+            for j, cell in enumerate(cells)
         ]
-        return " & ".join(texts) + (r" \tabularnewline" if any(wraps) else r" \\")
+        return " & ".join(texts) + (r" \tabularnewline" if shares else r" \\")
 
     caption = rf"\caption{{{escape(f'{table.title}. {table.note}'.strip())}}}"
     if table.name:
@@ -69,7 +77,7 @@ def latex_table(table: Table) -> str:
     head = [r"\toprule", line(table.headings()), r"\midrule"]
     body = [*map(line, table.rows()), r"\bottomrule"]
     size = r"\footnotesize\setlength{\tabcolsep}{4pt}"
-    if len(table.frame) > _LONG_TABLE_ROWS:
+    if lines > _PAGE_LINES:
         opening = [rf"\begingroup{size}", rf"\begin{{longtable}}{{{kinds}}}", rf"{caption} \\"]
         opening += [*head, r"\endfirsthead", *head, r"\endhead"]
         closing = [r"\end{longtable}", r"\endgroup"]

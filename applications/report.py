@@ -24,6 +24,10 @@ class Notice:
 Block = str | list[str] | Notice | Table | Chart
 
 
+def _kind(block: Block) -> str:
+    return next((kind.__name__ for kind in (Notice, Table, Chart) if isinstance(block, kind)), "")
+
+
 @dataclass(frozen=True)
 class Section:
     title: str
@@ -51,7 +55,7 @@ class Report:
             keep_trailing_newline=True,
         )
         environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
-        environment.filters["kind"] = lambda block: type(block).__name__
+        environment.filters["kind"] = _kind
         return environment.get_template("report.html").render(
             report=self,
             sections=[section for section in self.sections if section.blocks],

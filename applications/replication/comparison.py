@@ -99,7 +99,8 @@ def comparison_table(title: str, comparisons: Iterable[Comparison]) -> Table:
 
     def ours(row: Comparison) -> str:
         whole = row.last_digit >= 0 and float(row.replicated).is_integer()
-        return f"{row.replicated:,.{0 if whole else max(0, 1 - row.last_digit)}f}"
+        comma = "," if "," in row.printed else ""
+        return f"{row.replicated:{comma}.{0 if whole else max(0, 1 - row.last_digit)}f}"
 
     rows = [
         (row.quantity, row.printed, ours(row), f"{row.tolerance:.3g}", row.agrees)

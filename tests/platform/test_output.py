@@ -130,6 +130,12 @@ def test_latex_prints_special_characters_as_they_stand():
     assert r"{[}a{]} & $-$1.000 \\" in latex_table(table)
 
 
+def test_latex_breaks_across_pages_when_wrapped_rows_would_not_fit():
+    for label, environment in (("short", "{table}"), ("a long label " * 12, "{longtable}")):
+        frame = pd.DataFrame({"label": [label] * 28, "estimate": 1.0})
+        assert rf"\begin{environment}" in latex_table(Table("Title", frame))
+
+
 def test_a_report_escapes_all_text_and_writes_its_named_tables(tmp_path):
     text = '<script>"x"</script>'
     table = Table(text, pd.DataFrame({text: [text]}), "t", note=text, latex=True)
