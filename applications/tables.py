@@ -50,7 +50,8 @@ def functional_label(name: str) -> str:
 
 def functional_headers(names: Iterable[str]) -> dict[str, str]:
     """Short headings, for a table with a column for each functional."""
-    return {name: _SHORT_LABELS.get(name, functional_label(name)) for name in names}
+    labels = {name: _SHORT_LABELS.get(name, functional_label(name)) for name in names}
+    return {name: label.replace("Distance to", "To") for name, label in labels.items()}
 
 
 def format_value(value: Any, spec: str | None = None) -> str:
