@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from applications.audit.page import quantiles_table
 from applications.report import Block
 from applications.tables import Table
 from star.analysis import lunch_quartiles
@@ -115,13 +116,5 @@ def details(fit: DesignFit) -> list[Block]:
             name="audit_strata",
             digits=3,
         ),
-        Table(
-            "Re-analysis at each quantile level",
-            fit.quantiles[["quantile", "estimate", "std_error", "band_low", "band_high"]],
-            name="audit_quantiles",
-            note="The 95% band holds for all levels at once.",
-            formats={"quantile": ".2f"},
-            digits=3,
-            folded=True,
-        ),
+        quantiles_table(fit.quantiles),
     ]

@@ -54,6 +54,19 @@ def reanalysis_table(reanalysis: Reanalysis) -> Table:
     )
 
 
+def quantiles_table(curve: pd.DataFrame) -> Table:
+    """The rows of `quantile_effects().tidy()`, for the details of a re-analysis."""
+    return Table(
+        "Re-analysis at each quantile level",
+        curve[["quantile", "estimate", "std_error", "band_low", "band_high"]],
+        name="audit_quantiles",
+        note="The 95% band holds for all levels at once.",
+        formats={"quantile": ".2f"},
+        digits=usual_digits(curve["estimate"]),
+        folded=True,
+    )
+
+
 def _reanalysis_chart(reanalysis: Reanalysis) -> Chart:
     layers = {"Published procedure": reanalysis.published, "Re-analysis": reanalysis.ours}
     return Chart(
