@@ -5,6 +5,7 @@ import pandas as pd
 
 from applications.fit.analysis import Analysis
 from applications.fit.benchmark import AVERAGES
+from applications.fit.tables import rounded
 
 LEVEL = 0.05
 _SUBJECTS = {
@@ -40,15 +41,8 @@ def benchmark_name(analysis: Analysis) -> str:
     return AVERAGES[reference] if isinstance(reference, str) else "the benchmark"
 
 
-def _decimals(std_error: float) -> int:
-    """The decimal places that show two significant digits of a standard error."""
-    if not 0 < std_error < np.inf:
-        return 3
-    return int(np.clip(1 - np.floor(np.log10(std_error)), 0, 12))
-
-
 def _number(value: float, row: pd.Series) -> str:
-    return f"{value:z,.{_decimals(row['std_error'])}f}".replace("-", "−")
+    return rounded(value, row["std_error"]).replace("-", "−")
 
 
 def _estimate(row: pd.Series) -> str:

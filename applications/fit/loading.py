@@ -11,6 +11,7 @@ from applications.readers.quantile_rows import units_from_rows
 from applications.readers.table import Table, read_table
 from applications.tables import format_value
 from wcf_core.errors import InputError, some
+from wcf_core.inference.labels import OVERALL
 from wcf_core.limits import check_limit
 from wcf_core.units import Units
 
@@ -76,7 +77,7 @@ def load(request: Request) -> Data:
         outcome="the outcome" if request.quantiles else outcomes[0],
         treatment=treatment,
         arms=arms,
-        strata=None if by is None else _strata(units.X, by),
+        strata=None if by is None else _strata(units.X, table.frame[by]),
         propensity=None if propensity is None else units.X[propensity],
     )
 
@@ -107,8 +108,8 @@ def _arms(table: Table, name: str, wanted: str | None) -> tuple[Any, tuple[str, 
     shown = {v: f"{v} ({labels[v]})" if v in labels else str(v) for v in levels}
     if len(levels) != 2:
         raise InputError(
-            f"The treatment {name!r} must take two values, but takes {len(levels)}: "
-            f"{some(shown.values())}. Recode it, or list stray codes under --missing."
+            f"The treatment {name!r} must take two values, but takes {len(levels)} "
+            f"({some(shown.values())}). Recode it, or list stray codes under --missing."
         )
     if wanted is None:
         chosen = [levels[1]] if levels == [0, 1] else []
@@ -132,8 +133,9 @@ def _means(text: str, value: object) -> bool:
         return value is not None and text.strip().casefold() == str(value).strip().casefold()
 
 
-def _strata(X: pd.DataFrame, name: str) -> pd.Series:
+def _strata(X: pd.DataFrame, in_file: pd.Series) -> pd.Series:
     """Labels and small sets of numbers as they are; other numbers by their quartiles."""
+    name, is_date = in_file.name, in_file.dtype.kind == "M"
     if name not in X:
         raise InputError(
             f"--by {name!r} has several labels within a unit. Strata are groups of whole units: "
@@ -142,14 +144,22 @@ def _strata(X: pd.DataFrame, name: str) -> pd.Series:
     values = X[name]
     if isinstance(values.dtype, pd.CategoricalDtype):
         check_limit(values.nunique(), MAX_STRATA, f"strata of {name!r}", "Group them.")
-        return values
+        return values.cat.rename_categories({OVERALL: f"{name} = {OVERALL}"})
     if values.nunique() <= _MOST_NUMBERS_AS_STRATA:
-        return values.astype("category").cat.rename_categories(lambda value: f"{value:.15g}")
+        return values.astype("category").cat.rename_categories(_date if is_date else _exact)
     cuts = values.quantile([0.25, 0.5, 0.75]).unique()
     quarter = values.map(lambda value: cuts.searchsorted(value), na_action="ignore")
-    ranges = values.groupby(quarter).agg(["min", "max"]).map(_short)
+    ranges = values.groupby(quarter).agg(["min", "max"]).map(_date if is_date else _short)
     labels = [f"Q{i} ({low} to {high})" for i, (low, high) in enumerate(ranges.to_numpy(), 1)]
     return quarter.astype("category").cat.rename_categories(labels).rename(name)
+
+
+def _date(days: float) -> str:
+    return str(pd.Timestamp(days, unit="D")).removesuffix(" 00:00:00")
+
+
+def _exact(value: float) -> str:
+    return str(value).removesuffix(".0")
 
 
 def _short(value: float) -> str:

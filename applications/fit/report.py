@@ -33,7 +33,7 @@ def build_report(analysis: Analysis, warnings: list[str]) -> Report:
         "random among units with the same covariates, and one unit's treatment does not affect "
         "another. They describe units' distributions, not what happened to any one person."
     )
-    sections = {
+    sections: dict[str, list[Block]] = {
         "Warnings": [Notice(text) for text in warnings],
         "Effects": _effects(analysis),
         "Quantiles": _quantiles(analysis),

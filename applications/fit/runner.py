@@ -21,6 +21,7 @@ _STRATA_FILES = [f"strata.{suffix}" for suffix in ("csv", "tex", "png", "pdf")]
 _AS_OPTIONS = {
     "target='overlap' or 'treated'": "--target overlap or --target treated",
     "target='overlap'": "--target overlap",
+    "permutation_test": "wcf_core.permutation_test in Python",
     "trim() the sample": "--trim 0.05",
     "match_sizes=True (wcf fit --match-sizes)": "--match-sizes",
 }

@@ -5,11 +5,31 @@ import pandas as pd
 
 from applications.fit.analysis import Analysis
 from applications.fit.loading import Data
-from applications.tables import Table, functional_label
+from applications.tables import Table, format_value, functional_label
 
 _SHOWN = ["estimate", "std_error", "ci_low", "ci_high", "p_value", "p_adjusted"]
-_HEADERS = {"functional": "Effect on", "p_adjusted": "Adjusted p", "n": "Units"}
+_ON_THE_ESTIMATES_SCALE = [*_SHOWN[:4], "band_low", "band_high"]
+_HEADERS = {"functional": "Effect on", "n": "Units"}
 _ADJUSTED = "Adjusted p-values (Romano-Wolf) allow for every test in this table."
+
+
+def rounded(value: float, std_error: float) -> str:
+    """To the decimal place of the standard error's second significant digit."""
+    if not 0 < std_error < np.inf:
+        return format_value(value)
+    return f"{value:z,.{int(np.clip(1 - np.floor(np.log10(std_error)), 0, 12))}f}"
+
+
+class EstimatesTable(Table):
+    """Each row shows the digits that its standard error supports, whatever the outcome's scale."""
+
+    def rows(self) -> list[list[str]]:
+        rows = super().rows()
+        for cells, values in zip(rows, self.frame.to_dict("records"), strict=True):
+            for position, (column, value) in enumerate(values.items()):
+                if column in _ON_THE_ESTIMATES_SCALE:
+                    cells[position] = rounded(value, values["std_error"])
+        return rows
 
 
 def arm_names(data: Data) -> tuple[str, str]:
@@ -33,7 +53,7 @@ def effects_table(analysis: Analysis) -> Table:
         errors = (
             f"Standard errors allow for {len(pd.unique(units.cluster)):,} clusters ({cluster})."
         )
-    return Table(
+    return EstimatesTable(
         f"Effects on each unit's distribution of {analysis.data.outcome}",
         analysis.overall[["functional", *_SHOWN]],
         name="effects",
@@ -44,9 +64,9 @@ def effects_table(analysis: Analysis) -> Table:
 
 
 def curve_table(analysis: Analysis) -> Table:
-    return Table(
+    return EstimatesTable(
         "Effects at each quantile level",
-        analysis.curve.tidy()[["quantile", *_SHOWN[:4], "band_low", "band_high"]],
+        analysis.curve.tidy()[["quantile", *_ON_THE_ESTIMATES_SCALE]],
         name="quantile_effects",
         note="95% pointwise intervals, and a 95% band that holds at all levels at once.",
         headers={"quantile": "Level"},
@@ -59,7 +79,7 @@ def curve_table(analysis: Analysis) -> Table:
 def strata_table(analysis: Analysis) -> Table:
     rows = analysis.by_stratum
     by_functional = np.argsort(pd.factorize(rows["functional"])[0], kind="stable")
-    return Table(
+    return EstimatesTable(
         f"Effects by {analysis.request.by}",
         rows.iloc[by_functional][["functional", "stratum", "n", *_SHOWN]],
         name="strata",

@@ -51,6 +51,8 @@ def test_strata_are_quartiles_of_a_number_and_do_not_join_the_covariates(ask):
     assert list(data.units.X) == ["lunch"]
     labels = ["Q1 (1 to 30)", "Q2 (31 to 60)", "Q3 (61 to 90)", "Q4 (91 to 120)"]
     assert data.strata.tolist() == np.repeat(labels, 30).tolist()
+    dated = RECORDS.assign(wave=np.where(RECORDS["class_id"] <= 60, "2020-03-01", "2021-03-01"))
+    assert load(ask(dated, by="wave")).strata.tolist() == ["2020-03-01"] * 60 + ["2021-03-01"] * 60
     with pytest.raises(InputError, match="several labels within a unit"):
         load(ask(by="lunch", categorical=("lunch",)))
 
