@@ -53,7 +53,7 @@ def run(request: Request) -> None:
     print_table(effects_table(analysis))
     say()
     for sentence in findings(analysis):
-        say(sentence)
+        say(sentence.replace("−", "-"))  # a terminal that lacks the true minus would lose the sign
     for message in warning_texts(caught):
         note(f"Warning: {message}")
     say(f"\nReport: {request.out / 'report.html'}")
