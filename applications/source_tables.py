@@ -30,15 +30,9 @@ def read_source(
     Rows are sorted by `key`, which must identify them; without one they keep the file's order.
     """
     kinds = dict.fromkeys([*integers, *numbers], Kind.NUMBER) | dict(others or {})
-    try:
-        with warnings.catch_warnings():
-            # These speak of options of `wcf fit`, and of how a workbook was styled.
-            warnings.filterwarnings("ignore", ".*(--missing|no default style)")
-            table = read_table(path, kinds, ReadOptions())
-    except InputError as error:
-        cause = " ".join(part for part in _sentences(str(error)) if "--" not in part)
-        raise InputError(f"{path}: {cause or 'it cannot be read.'} {_REMEDY}") from error
-    frame = pd.DataFrame({name: table.frame[table.column(name)] for name in kinds})
+    frame = _read_pristine(path, kinds)
+    if frame is None:
+        frame = _read_as_saved(path, kinds)
     if frame.empty:
         raise InputError(f"{path} has no rows. {_REMEDY}")
     for name, kind in kinds.items():
@@ -67,8 +61,40 @@ def require_close(values: Any, expected: Any, tolerance: float, what: str) -> No
         raise ValueError(f"its {what} differ from the published ones")
 
 
-def _sentences(message: str) -> list[str]:
-    return message.replace(". ", ".\n").splitlines()
+def _read_pristine(path: Path, kinds: Mapping[str, Kind]) -> pd.DataFrame | None:
+    """A CSV that leaves nothing to interpret, as a download does; pandas reads it far faster."""
+    if path.suffix != ".csv":
+        return None
+    try:
+        frame = pd.read_csv(path, float_precision="round_trip", skip_blank_lines=False)
+        repeated = any(f"{name}.1" in frame for name in kinds)
+        frame = frame[list(kinds)]
+    except (ValueError, KeyError):
+        return None
+    numbers = [name for name, kind in kinds.items() if kind is Kind.NUMBER]
+    plain = all(
+        column.dtype.kind in "if" if name in numbers else column.astype(str).str.isalpha().all()
+        for name, column in frame.items()
+    )
+    # pandas takes cells beyond the header for an index, and shifts the columns.
+    shifted = not frame.index.equals(pd.RangeIndex(len(frame)))
+    if repeated or shifted or not plain or frame.isna().any(axis=None):
+        return None
+    lines = pd.RangeIndex(2, len(frame) + 2, name="line")
+    return frame.astype(dict.fromkeys(numbers, np.float64)).set_axis(lines)
+
+
+def _read_as_saved(path: Path, kinds: Mapping[str, Kind]) -> pd.DataFrame:
+    try:
+        with warnings.catch_warnings():
+            # These speak of options of `wcf fit`, and of how a workbook was styled.
+            warnings.filterwarnings("ignore", ".*(--missing|no default style)")
+            table = read_table(path, kinds, ReadOptions())
+    except InputError as error:
+        sentences = str(error).replace(". ", ".\n").splitlines()
+        cause = " ".join(sentence for sentence in sentences if "--" not in sentence)
+        raise InputError(f"{path}: {cause or 'it cannot be read.'} {_REMEDY}") from error
+    return pd.DataFrame({name: table.frame[table.column(name)] for name in kinds})
 
 
 def _refuse(path: Path, faulty: pd.Series, fault: str) -> None:

@@ -18,9 +18,9 @@ def archived_fits_table(
 
     Its values are the archive's printed estimates of the first so many `functionals`.
     """
-    fitted, rows = {name for name, _ in fits.models}, []
+    rows = []
     for (variant, seed), values in archived.items():
-        if variant not in fitted:
+        if (variant, seed or 0) not in fits.models:
             continue
         ours = fits.average(variant) if seed is None else fits.seed(variant, seed)
         for name, printed in zip(functionals, values, strict=False):
