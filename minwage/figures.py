@@ -37,7 +37,7 @@ def estimates_chart(fits: Fits) -> Chart:
 
 
 def densities_chart(fits: Fits, references: dict[str, Floats]) -> Chart:
-    samples = {"Full sample": "primary", "Propensity in [0.05, 0.95]": "trimmed"}
+    samples = {"Full sample": "primary", "Overlap band": "trimmed"}
     panels = [
         _panel(title, fits.models[variant, 0].units_, references)
         for title, variant in samples.items()
