@@ -10,7 +10,8 @@ from kenya.analysis import SCALE
 from wcf_core import Units
 from wcf_core.arrays import Floats
 
-_SPENDING_LIMITS = (3_000.0, 300_000.0)
+_THOUSAND = 1000
+_SPENDING_LIMITS = (3.0, 300.0)
 
 
 def estimates_chart(fits: Fits, tests: pd.DataFrame) -> Chart:
@@ -33,19 +34,19 @@ def estimates_chart(fits: Fits, tests: pd.DataFrame) -> Chart:
 def densities_chart(units: Units, references: dict[str, Floats]) -> Chart:
     benchmarks = {
         "(a) The two arms": {},
-        "(b) Control benchmark": {"Control households, pooled": references["control"]},
-        "(c) National benchmark": {"KIHBS 2015/16": references["KIHBS"]},
+        "(b) Control benchmark": {"Control households, pooled": references["control"] / _THOUSAND},
+        "(c) National benchmark": {"KIHBS 2015/16": references["KIHBS"] / _THOUSAND},
     }
     panels = [
-        DensityPanel(units.Q, units.A, title, shown, fade_control=bool(shown))
+        DensityPanel(units.Q / _THOUSAND, units.A, title, shown, fade_control=bool(shown))
         for title, shown in benchmarks.items()
     ]
     return Chart(
-        "Spending densities of each arm: equal mixtures of the villages, not adjusted for "
+        "Densities of spending a person: equal mixtures of each arm's villages, not adjusted for "
         "covariates, on a log scale. Each panel is scaled to its highest curve.",
         density_plot(
             panels,
-            "Shillings a person a year",
+            "Thousand shillings a year",
             arms=("Control villages", "Treated villages"),
             limits=_SPENDING_LIMITS,
             log=True,

@@ -1,0 +1,104 @@
+"""`wcf audit kenya`."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from applications.audit.contents import content_checks
+from applications.audit.result import Audit, Reanalysis
+from applications.audit.trace import fields_table, find_unit, trace_tables
+from applications.replication.fits import Specification, fit_paper
+from applications.replication.summaries import left_out
+from applications.sources.store import DataStore, MissingData
+from applications.study import Run
+from applications.tables import Table
+from applications.terminal import progress
+from kenya import analysis, checks, findings, pinned, reanalysis, sources
+from kenya.build import load_households, load_villages
+from kenya.choices import choices, fit_choices
+from kenya.claims import claims
+from kenya.codebook import CODEBOOK
+from kenya.design import clusters_of, load_design
+from kenya.records import BASELINE, VILLAGE, WEIGHT
+from kenya.villages import QUANTILES
+
+_NEEDS_RECORDS = (
+    "The sample flow from households to villages, and the rebuild of the table, need the "
+    "experiment's household, census and village files and --from-raw. `wcf data kenya` says where "
+    "to get them."
+)
+
+
+def audit(run: Run) -> Audit:
+    study = load_villages(run.store, run.from_raw)
+    table, main = study.table, analysis.primary(study)
+    absent = [*study.notes, *([] if run.from_raw else [_NEEDS_RECORDS])]
+    verified = checks.table_checks(study, main, run.from_raw)
+    try:
+        design = load_design(run.store)
+        table = table.assign(sat_cluster=clusters_of(table, design))
+        verified += checks.design_checks(table, design)
+    except MissingData as error:
+        absent.append(left_out("Every use of the saturation clusters", error))
+
+    fits = fit_choices(study, main, table, run.n_jobs)
+    with progress("Re-analysing under the design"):
+        fit = reanalysis.fit_design(study, table, run.n_jobs)
+    with progress("Varying the choices"):
+        varied = choices(study, main, fits, fit, run.n_jobs)
+    noted = findings.fit_findings(fits) + findings.table_findings(
+        study, main.units, fit, varied.rows
+    )
+    try:
+        noted += findings.household_findings(load_households(run.store, table), main.units)
+    except MissingData as error:
+        absent.append(left_out("The effect of household sampling noise", error))
+    return Audit(
+        analysis.DESCRIPTION,
+        study.route,
+        study.flow,
+        table[[name for name in CODEBOOK if name in table]],
+        CODEBOOK,
+        [*content_checks(run.store, pinned.CONTENTS), *verified],
+        varied,
+        Reanalysis(
+            fit.description,
+            fits.average("primary"),
+            fit.effects,
+            analysis.SCALE,
+            reanalysis.details(fit),
+        ),
+        claims(study, table, fit, varied.rows),
+        findings=[noted, *(replace(each, name="audit_differences") for each in study.differences)],
+        absent=absent,
+    )
+
+
+def trace(run: Run, unit: str) -> list[Table]:
+    study = load_villages(run.store, run.from_raw)
+    table, units = study.table, analysis.paper_units(study.table)
+    # The archive writes the codes with a trailing .0.
+    row = find_unit(unit.removesuffix(".0"), units.ids, "the 12-digit village code")
+    fits = fit_paper([Specification("primary", units, seeds=(0,))], run.n_jobs)
+    title = f"Village {units.ids[row]}, under the published procedure with seed 0"
+    return [
+        fields_table(title, table.drop(columns=QUANTILES).iloc[row], CODEBOOK),
+        _households(run.store, table, units.ids[row]),
+        *trace_tables(fits.models["primary", 0], row, study.references),
+    ]
+
+
+def _households(store: DataStore, table: pd.DataFrame, village: int) -> Table:
+    title = "Surveyed households"
+    try:
+        households = load_households(store, table)
+    except MissingData as error:
+        return Table(title, pd.DataFrame(), note=left_out("This table", error))
+    shown = households[households[VILLAGE] == village].sort_values("outcome", kind="stable")
+    columns = {"outcome": "Spending", WEIGHT: "Weight"} | {v: k for k, v in BASELINE.items()}
+    return Table(
+        title,
+        shown.assign(record=shown.index + 1)[["record", *columns]],
+        note=f"Records are numbered as in {sources.HOUSEHOLDS.name}.",
+        headers=columns,
+    )
