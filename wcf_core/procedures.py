@@ -69,9 +69,9 @@ def published(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
         model = LogisticRegression(max_iter=2000) if plan.classifier is None else plan.classifier
         state = seed + _PAPER_PROPENSITY_SEED
         parts = paper_folds(sample.A, state, plan.propensity_folds or PAPER_PROPENSITY_FOLDS)
-        return cross_fitted(
-            with_seed(model, state), sample.X, sample.A, parts, plan.clip or PAPER_CLIP
-        )
+        varies = np.ptp(sample.X, axis=0) > 0  # a constant would only disturb the solver
+        X = sample.X[:, varies] if varies.any() else np.zeros((len(sample), 1))
+        return cross_fitted(with_seed(model, state), X, sample.A, parts, plan.clip or PAPER_CLIP)
 
     folds = paper_folds(sample.A, seed, n_folds)
     fits = HeldOut.tasks(learner, sample, folds) if tuned is None else []

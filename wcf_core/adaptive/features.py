@@ -47,7 +47,7 @@ class Curves:
         return cls(knots, coef @ turn[:, real] / np.sqrt(variance.sum()))
 
     def __call__(self, x: Floats) -> Floats:
-        return BSpline.construct_fast(self.knots, np.ascontiguousarray(self.coef), _DEGREE)(x)
+        return BSpline(self.knots, self.coef, _DEGREE)(x)
 
 
 @dataclass(frozen=True, eq=False)

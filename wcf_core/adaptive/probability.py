@@ -9,7 +9,7 @@ from wcf_core.adaptive.bins import Bins
 from wcf_core.adaptive.calibration import Calibration
 from wcf_core.adaptive.ridge import Ridge, evidence_weights, predict
 from wcf_core.adaptive.screening import choose_terms
-from wcf_core.adaptive.stopping import Fold, boost_until_stale, inner_folds
+from wcf_core.adaptive.stopping import Fold, Stop, boost_until_stale, inner_folds
 from wcf_core.adaptive.terms import Terms
 from wcf_core.arrays import Floats, Ints
 from wcf_core.kernels.binned_tree import NODES, grow_binned_tree
@@ -21,7 +21,8 @@ _NEWTON_STEPS = 4
 _RATE = 0.25
 _LEAF_RIDGE = 4.0
 _MIN_LEAF = 14.5
-_REAL_GAIN = 1.7  # standard errors by which trees must beat the smooth model to be kept
+# Standard errors by which trees must beat the smooth model to be tried alone, and to be kept.
+_HINT_OF_GAIN, _REAL_GAIN = 1.0, 1.7
 
 
 class Probability:
@@ -47,16 +48,28 @@ class Probability:
             rows = fold.train
             cluster = None if sample.cluster is None else sample.cluster[rows]
             models.append(_logistic(self.terms_, design[rows], y[rows], weight[rows], cluster))
-        runs = [
-            _LogitRun(fold, predict(coef, design)[0], y, weight, bins)
-            for fold, coef in zip(folds, models, strict=True)
-        ]
-        stop = boost_until_stale(runs)
-        rounds = stop.rounds if stop.gain > _REAL_GAIN else 0
-        self.members_ = [(c, run.ensemble(rounds)) for c, run in zip(models, runs, strict=True)]
         held = np.concatenate([fold.held for fold in folds])
+        evidence = weight[held]
+        if sample.cluster is not None:
+            evidence = evidence / _design_effect(evidence * (y[held] - rate), sample.cluster[held])
+
+        def boost(starts: list[Floats]) -> tuple[list[_LogitRun], Stop]:
+            pairs = zip(folds, starts, strict=True)
+            runs = [_LogitRun(f, predict(coef, design)[0], y, weight, bins) for f, coef in pairs]
+            return runs, boost_until_stale(runs)
+
+        runs, stop = boost(models)
+        gain = stop.gain * np.sqrt(evidence.sum() / weight[held].sum())
+        if gain > _HINT_OF_GAIN:
+            # Steps are easier to draw on a flat start than over a curve's attempt at them.
+            flat = [np.c_[np.zeros((1, design.shape[1])), logit(rate)]] * len(folds)
+            flat_runs, flat_stop = boost(flat)
+            if flat_stop.losses.sum() < stop.losses.sum():
+                models, runs, stop, gain = flat, flat_runs, flat_stop, np.inf
+        rounds = stop.rounds if gain > _REAL_GAIN else 0
+        self.members_ = [(c, run.ensemble(rounds)) for c, run in zip(models, runs, strict=True)]
         logits = np.concatenate([run.held_out_logits[rounds] for run in runs])
-        self.calibration_ = Calibration.learn(logits, y[held], weight[held], rate)
+        self.calibration_ = Calibration.learn(logits, y[held], evidence, rate)
         return self
 
     def predict(self, X: Floats, arm: int = 0) -> Floats:
@@ -69,6 +82,11 @@ class Probability:
                 trees.move(moved, with_arm, 0)
             logits = (logits + moved[:, 0, 0]) / len(self.members_)
         return self.calibration_(logits)
+
+
+def _design_effect(residual: Floats, cluster: Ints) -> float:
+    """How many clustered units are worth one independent one."""
+    return max(float(np.sum(np.bincount(cluster, residual) ** 2) / (residual @ residual)), 1.0)
 
 
 def _logistic(

@@ -60,7 +60,7 @@ class Ridge:
         residual -= residual @ self.weight / self.mass
         sizes, squares = np.bincount(self.cluster), residual**2 @ self.weight
         pairs = sizes @ (sizes - 1)
-        if pairs == 0 or squares == 0:
+        if pairs == 0 or squares < 1e-12:
             return np.ones(len(self.gram))
         correlation = np.clip((np.sum((member @ residual) ** 2) / squares - 1) * n / pairs, 0, 1)
         totals = member @ self.design - np.outer(member.sum(axis=1), self.mean)

@@ -7,19 +7,24 @@ from wcf_core.arrays import Floats
 _CUTOFFS = np.array([6.0, 3.0, 2.0, 1.3])  # Huber's, in median absolute residuals
 
 
-def typical_size(R: Floats) -> Floats:
-    """Each row's median absolute value, or where most are zero a small part of the mean."""
-    size = np.abs(R)
-    middle = size.shape[-1] // 2
-    median = np.partition(size, middle, axis=-1)[..., middle]
-    return np.maximum(np.maximum(median, 0.02 * size.mean(axis=-1)), 1e-7)
+def typical_size(R: Floats, share: float = 0.5) -> Floats:
+    """Each row's absolute value that this share of them stay under, kept off zero by the rest."""
+    at = [int(level * R.shape[-1]) for level in (share, 0.9)]
+    size = np.partition(np.abs(R), at, axis=-1)
+    return np.maximum(np.maximum(size[..., at[0]], 0.05 * size[..., at[1]]), 1e-5)
 
 
-def huber_step(R: Floats, weight: Floats) -> tuple[Floats, Floats]:
-    """A Newton step (c, n) for each row of residuals, and its variance (c,).
+def first_step(R: Floats) -> Floats:
+    """Before anything is fitted a large residual may be signal, so only the wildest are cut."""
+    limit = 2 * typical_size(R, 0.9)[:, None]
+    return np.clip(R, -limit, limit)
+
+
+def newton_step(R: Floats, weight: Floats, seek_modes: bool) -> Floats:
+    """The step (c, n) of a Huber regression for each row of residuals.
 
     The cutoff is the one that gives the step the least variance: wide under normal noise,
-    narrow under heavy tails.
+    narrow under heavy tails. With `seek_modes`, a single row may instead be led to its modes.
     """
     limit = _CUTOFFS[:, None, None] * typical_size(R)[:, None]
     share = weight / weight.sum()
@@ -27,11 +32,12 @@ def huber_step(R: Floats, weight: Floats) -> tuple[Floats, Floats]:
     steps = np.clip(R, -limit, limit) / inside[..., None]
     variance = steps**2 @ share
     best = np.argmin(variance * (1 + 0.02 * np.arange(_CUTOFFS.size))[:, None], axis=0)
-    rows = np.arange(len(R))
-    return steps[best, rows], variance[best, rows]
+    if seek_modes and (to_mode := _mode_step(R[0], weight, variance[best[0], 0])) is not None:
+        return to_mode[None]
+    return steps[best, np.arange(len(R))]
 
 
-def mode_step(r: Floats, weight: Floats, to_beat: float) -> Floats | None:
+def _mode_step(r: Floats, weight: Floats, to_beat: float) -> Floats | None:
     """Residuals from the nearest of two or three separated modes, if far less noisy (n,)."""
     order = np.sort(r)
     best = None

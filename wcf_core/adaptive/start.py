@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wcf_core.adaptive.ridge import Ridge, predict
-from wcf_core.adaptive.robust import huber_step, mode_step, typical_size
+from wcf_core.adaptive.robust import first_step, newton_step, typical_size
 from wcf_core.adaptive.terms import Terms
 from wcf_core.arrays import Floats, Ints
 from wcf_core.kernels.lanes import aligned, padded
@@ -54,10 +54,7 @@ class Start:
         for turn in range(_PASSES):
             for b, block in enumerate(_BLOCKS[: len(Z)]):
                 residual = (Z[block] - fitted[block]) / spread[b]
-                step, variance = huber_step(residual, weight)
-                if b == 0 and turn > 0:
-                    to_mode = mode_step(residual[0], weight, variance[0])
-                    step = step if to_mode is None else to_mode[None]
+                step = newton_step(residual, weight, b == 0) if turn else first_step(residual)
                 ridge = plain
                 if np.log(spread[b]).std() > _UNEVEN:
                     precision = weight / spread[b] ** 2

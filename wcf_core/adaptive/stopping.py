@@ -44,7 +44,9 @@ class Stop(NamedTuple):
 
 
 def inner_folds(strata: Ints, cluster: Ints | None, seed: int | None) -> list[Fold]:
-    """Whole clusters held out; none where the sample is a single unit or cluster."""
+    """Whole clusters held out, or units where there is only one cluster. None for one unit."""
+    if cluster is not None and cluster.min() == cluster.max():
+        cluster = None
     large = strata.size > 2 * _ENOUGH_HELD_OUT
     labels = cluster_folds(strata, cluster, seed, 2 * _FOLDS if large else _FOLDS)
     sizes = np.bincount(labels)

@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wcf_core.arrays import Floats, Ints
+from wcf_core.errors import InputError
+from wcf_core.kernels.lanes import LANES
 from wcf_core.kernels.stepping import replay
 
 UNCONSTRAINED = np.empty(0)
@@ -49,5 +51,22 @@ class Ensemble:
 
     def move(self, clouds: Floats, X: Floats, arm: int, weights: Floats = UNCONSTRAINED) -> None:
         """Carry the clouds through every round in place, projecting if weights are given."""
+        self._check(clouds, X, weights)
         structure = (self.roots, self.feature, self.threshold, self.child, self.moves)
         replay(clouds, np.ascontiguousarray(X, dtype=np.float64), int(arm), *structure, weights)
+
+    def _check(self, clouds: Floats, X: Floats, weights: Floats) -> None:
+        """The kernel checks no bound, and these arrays may have come from a file."""
+        nodes, splits = self.feature.size, self.feature >= 0
+        least = np.where(splits, np.arange(nodes) + 1, 0)
+        most = np.where(splits, nodes - 2, len(self.moves) - 1)
+        if not (
+            self.feature.shape == self.threshold.shape == self.child.shape == (nodes,)
+            and ((least <= self.child) & (self.child <= most) & (self.feature < X.shape[1])).all()
+            and ((self.roots >= 0) & (self.roots < nodes)).all()
+            and self.moves.shape[1:] == (2, *clouds.shape[1:])
+            and len(clouds) == len(X)
+            and clouds.shape[2] % LANES == 0
+            and weights.size <= clouds.shape[2]
+        ):
+            raise InputError("The model's trees do not fit together or do not match X. Refit it.")

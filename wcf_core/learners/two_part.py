@@ -1,8 +1,9 @@
 """A law with mass on the distribution that is zero throughout."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from scipy.special import expit, logit
 from sklearn.base import BaseEstimator, clone
 from sklearn.linear_model import LogisticRegression
 
@@ -16,12 +17,11 @@ _FLOOR = 1e-9
 class TwoPart(BaseEstimator):
     """The zero vector first, then the law that `learner` finds among the other units.
 
-    The mass at zero comes from one `classifier` an arm: by default the paper's logistic model.
+    The mass at zero comes from the paper's model: one logistic regression an arm.
     """
 
-    def __init__(self, learner: LawLearner, classifier: Any = None) -> None:
+    def __init__(self, learner: LawLearner) -> None:
         self.learner = learner
-        self.classifier = classifier
 
     def fit(self, sample: Sample) -> Self:
         sample = sample.counted()
@@ -40,14 +40,14 @@ class TwoPart(BaseEstimator):
         return Law(np.hstack([origin, rest.atoms]), np.hstack([mass, (1 - mass) * rest.weights]))
 
     def _fit_mass(self, sample: Sample, zero: np.ndarray) -> None:
-        template = LogisticRegression(max_iter=2000) if self.classifier is None else self.classifier
-        self.mass_: Any = []
+        self.log_odds_ = np.zeros((2, sample.X.shape[1] + 1))  # slopes, then the intercept
         for arm in (0, 1):
             rows = arm == sample.A
-            rate = float(zero[rows].mean() if rows.any() else zero.mean())
-            varies = 0 < zero[rows].sum() < rows.sum()
-            self.mass_.append(clone(template).fit(sample.X[rows], zero[rows]) if varies else rate)
+            if 0 < zero[rows].sum() < rows.sum():
+                model = LogisticRegression(max_iter=2000).fit(sample.X[rows], zero[rows])
+                self.log_odds_[arm] = np.r_[model.coef_[0], model.intercept_]
+            else:
+                self.log_odds_[arm, -1] = logit(zero[rows].mean() if rows.any() else zero.mean())
 
     def _predict_mass(self, X: Floats, arm: int) -> Floats:
-        model = self.mass_[arm]
-        return np.full(len(X), model) if isinstance(model, float) else model.predict_proba(X)[:, 1]
+        return expit(X @ self.log_odds_[arm, :-1] + self.log_odds_[arm, -1])
