@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
@@ -22,6 +24,8 @@ from wcf_core.law import Law, LawLearner, Sample
 from wcf_core.learners import ParticleBooster
 from wcf_core.parallel import serial_blas
 from wcf_core.settings import as_seed, check_count, check_number
+from wcf_core.storage import archive
+from wcf_core.storage.graph import storable_classifier
 from wcf_core.units import Units
 
 _PROCEDURES = {"default": procedures.nested, "paper": procedures.published}
@@ -189,6 +193,38 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         units.dropped[reason] = units.dropped.get(reason, 0) + int((~keep).sum())
         known = None if self._known_propensity is None else self._known_propensity[keep]
         return clone(self).fit(units, propensity=known)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fitted model, with its units, in a format that later releases will open."""
+        fit, settings = self._fit, self.get_params(deep=False)
+        settings["propensity"] = storable_classifier(self.propensity)
+        if not isinstance(self.random_state, Integral | None):
+            settings["random_state"] = None  # a generator has moved on since the fit
+        archive.write(
+            path,
+            {
+                "settings": settings,
+                "fit": fit,
+                "encoder": self._encoder,
+                "known_propensity": self._known_propensity,
+            },
+        )
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Open a file made by `save`. No code in the file is run: it can hold none."""
+        match archive.read(path):
+            case {
+                "settings": settings,
+                "fit": CrossFit() as fit,
+                "encoder": encoder,
+                "known_propensity": known,
+            }:
+                model = cls(**settings)
+                model.cross_fit_, model._encoder = fit, encoder
+                model._known_propensity = known
+                return model
+        raise InputError(f"{path} does not hold a fitted model. Use a file made by save().")
 
     @property
     def _fit(self) -> CrossFit:

@@ -1,0 +1,1 @@
+"""Fitted models on disk, in a format that holds data alone and so runs no code on loading."""
