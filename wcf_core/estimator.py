@@ -100,7 +100,7 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         if unknown := sorted(settings.keys() - {*own, *boosting}):
             raise unknown_name(unknown[0], [*own, *boosting], "setting")
         booster = ParticleBooster(**{n: settings.pop(n) for n in boosting if n in settings})
-        published = {
+        published: dict[str, Any] = {
             "preset": "paper",
             "learner": booster,
             "two_part": False,

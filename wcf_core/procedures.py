@@ -14,6 +14,7 @@ from wcf_core.adaptive.probability import Probability
 from wcf_core.adaptive.two_part import AdaptiveTwoPart
 from wcf_core.arrays import Floats
 from wcf_core.crossfit import HeldOut
+from wcf_core.errors import InputError
 from wcf_core.feasibility import usable_folds
 from wcf_core.folds import paper_folds
 from wcf_core.functionals import is_zero
@@ -59,7 +60,7 @@ def published(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
     if isinstance(learner, ParticleBooster):
         penalties = PAPER_PENALTIES if plan.contrast_penalties is None else plan.contrast_penalties
         tuned = TunedBooster(learner, penalties, n_folds, seed, plan.n_jobs)
-        learner = tuned.tune(sample.subset(is_zero(sample.Q) == 0) if plan.two_part else sample)
+        learner = tuned.tune(_not_zero(sample, n_folds) if plan.two_part else sample)
     if plan.two_part:
         learner, tuned = TwoPart(learner), None
 
@@ -99,7 +100,7 @@ def nested(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
 
     fits = HeldOut.tasks(learner, sample, folds)
     estimated = range(len(fits) if plan.known_propensity is None else 0)
-    tasks = [_final_fit(learner, sample, repeat == 0), *fits]
+    tasks: list[Callable[[], Any]] = [_final_fit(learner, sample, repeat == 0), *fits]
     final, *results = run_all(tasks + [partial(propensity, f) for f in estimated], plan.n_jobs)
     e = plan.known_propensity
     if e is None:
@@ -107,6 +108,16 @@ def nested(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
         for fold in estimated:
             e[folds == fold] = np.clip(results[len(fits) + fold], clip, 1 - clip)
     return Split(HeldOut(results[: len(fits)], folds), e, final)
+
+
+def _not_zero(sample: Sample, n_folds: int) -> Sample:
+    rest = sample.subset(is_zero(sample.Q) == 0)
+    if len(rest) < 2 * n_folds:
+        raise InputError(
+            f"Only {len(rest)} units are not zero throughout: too few for the paper's two-part "
+            "model to choose its penalty. Use the default estimator."
+        )
+    return rest
 
 
 def _final_fit(learner: LawLearner, sample: Sample, wanted: bool) -> Callable[[], Any]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import BSpline
 
-from wcf_core.arrays import Floats
+from wcf_core.arrays import Floats, Ints
 
 _INTERVALS = 8
 _DEGREE = 3
@@ -65,19 +65,19 @@ class Features:
     curves: list[Curves | None]
 
     @classmethod
-    def learn(cls, X: Floats, A: Floats) -> Features:
+    def learn(cls, X: Floats, A: Ints) -> Features:
         low, high = X.min(axis=0), X.max(axis=0)
         mean, sd = X.mean(axis=0), np.where(high > low, X.std(axis=0), np.inf)
         curves = [Curves.learn(x) for x in ((X - mean) / sd).T]
         return cls(low, high, mean, sd, float(A.mean()), curves)
 
     @property
-    def curve_bounds(self) -> np.ndarray:
+    def curve_bounds(self) -> Ints:
         """Covariate j's curves are the columns bounds[j]:bounds[j + 1]."""
         widths = [0 if curve is None else curve.coef.shape[1] for curve in self.curves]
         return 2 + len(widths) + np.r_[0, np.cumsum(widths)]
 
-    def __call__(self, X: Floats, A: Floats | float) -> Floats:
+    def __call__(self, X: Floats, A: Ints | float) -> Floats:
         """(columns, n): a row a feature."""
         bounds = self.curve_bounds
         out = np.empty((bounds[-1], len(X)))

@@ -13,7 +13,7 @@ _PASSES = 3
 _CELLS = 10_000_000  # of the features that are screened at once
 
 
-def choose_terms(X: Floats, A: Floats, source: Ints | None, Y: Floats, weight: Floats) -> Terms:
+def choose_terms(X: Floats, A: Ints, source: Ints | None, Y: Floats, weight: Floats) -> Terms:
     """Every candidate if they are few, else the best match to what is left of Y (c, n)."""
     terms = Terms.candidates(X, A, source)
     if terms.kind.size <= 1.5 * _GROUPS:

@@ -32,8 +32,8 @@ class Start:
     @classmethod
     def flat(cls, Z: Floats, weight: Floats, n_columns: int, n_particles: int) -> Start:
         """The law of Z (rank, n) with no covariates."""
-        models = (np.zeros((rows, n_columns + 1)) for rows in (len(Z), 2))
-        return cls(*models, _support_points(Z, weight, n_particles))
+        centre, log_spread = (np.zeros((rows, n_columns + 1)) for rows in (len(Z), 2))
+        return cls(centre, log_spread, _support_points(Z, weight, n_particles))
 
     @classmethod
     def smooth(
@@ -102,6 +102,6 @@ def _support_points(residual: Floats, weight: Floats, n_particles: int) -> Float
     data, share = residual[:, order], weight[order] / weight[order].sum()
     heights = (np.arange(n_particles) + 0.499) / n_particles
     points = np.ascontiguousarray(data.T[np.searchsorted(np.cumsum(share), heights)])
-    radius = typical_size(np.linalg.norm(data - points.mean(axis=0)[:, None], axis=0))
+    radius = float(typical_size(np.linalg.norm(data - points.mean(axis=0)[:, None], axis=0)))
     settle_support_points(points, padded(data), padded(share), 0.2 * radius, _SUPPORT_ITERATIONS)
     return padded(np.column_stack([points, np.zeros(n_particles)]))

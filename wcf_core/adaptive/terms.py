@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Terms:
     screened_out: Floats  # how many groups of each kind were dropped
 
     @classmethod
-    def candidates(cls, X: Floats, A: Floats, source: Ints | None) -> Terms:
+    def candidates(cls, X: Floats, A: Ints, source: Ints | None) -> Terms:
         """Lines, curves and category effects, each also by arm, and products of two lines."""
         features = Features.learn(X, A)
         varies = features.high > features.low
@@ -46,7 +47,9 @@ class Terms:
             (bounds[curved], np.diff(bounds)[curved], CURVED, ARM_CURVED),
         ]
         left, right = np.triu_indices(lines.size, 1)
-        groups = [(first, size, _CONSTANT, kind) for first, size, kind, _ in main]
+        groups: list[tuple[Any, ...]] = [
+            (first, size, _CONSTANT, kind) for first, size, kind, _ in main
+        ]
         groups.append((lines[left], 1, lines[right], PAIR))
         if A.min() < A.max():
             groups.append((np.array([_ARM]), 1, _CONSTANT, ARM))
@@ -72,7 +75,7 @@ class Terms:
         within = np.arange(bounds[-1]) - np.repeat(bounds[:-1], self.size)
         return np.repeat(self.first, self.size) + within, np.repeat(self.factor, self.size)
 
-    def design(self, X: Floats, A: Floats | float) -> Floats:
+    def design(self, X: Floats, A: Ints | float) -> Floats:
         """(n, columns)."""
         left, right = self.columns()
         out = np.empty((len(X), left.size))

@@ -42,7 +42,7 @@ class TwoPart(BaseEstimator):
     def _fit_mass(self, sample: Sample, zero: np.ndarray) -> None:
         self.log_odds_ = np.zeros((2, sample.X.shape[1] + 1))  # slopes, then the intercept
         for arm in (0, 1):
-            rows = arm == sample.A
+            rows = np.equal(sample.A, arm)
             if 0 < zero[rows].sum() < rows.sum():
                 model = LogisticRegression(max_iter=2000).fit(sample.X[rows], zero[rows])
                 self.log_odds_[arm] = np.r_[model.coef_[0], model.intercept_]
