@@ -26,13 +26,18 @@ def build_report(analysis: Analysis, warnings: list[str]) -> Report:
     data = analysis.data
     summary: list[Block] = [findings(analysis)]
     if warnings:
-        count = "1 warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
+        count = "warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
         summary.append(Notice(f"Read the {count} below before relying on these findings."))
     summary.append(
         f"{tables.arms_sentence(analysis)} The effects are causal if treatment is as good as "
         "random among units with the same covariates, and one unit's treatment does not affect "
         "another. They describe units' distributions, not what happened to any one person."
     )
+    if data.units.sizes is None:
+        summary.append(
+            "A file of quantiles does not show how many records each unit has. If the arms differ "
+            "in that, it alone can create effects on the spread, the tails and distances."
+        )
     sections: dict[str, list[Block]] = {
         "Warnings": [Notice(text) for text in warnings],
         "Effects": _effects(analysis),

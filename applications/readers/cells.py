@@ -100,7 +100,7 @@ class _Column:
             if self.kind is Kind.ANY and 2 * len(words) < self.present.sum():
                 note(
                     f"Column {self.name!r} is read as categories, since it has {some(words)} among "
-                    "its numbers. Otherwise correct that, or list it under --missing."
+                    "its numbers. If that is a slip, correct it or list it under --missing."
                 )
             return None
         if unreadable := written[np.isnan(values[written])].tolist():

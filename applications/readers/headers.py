@@ -63,9 +63,14 @@ class Header:
     @classmethod
     def find(cls, head: list[Row], requests: Sequence[str]) -> "Header":
         best = cls(0, 0, 0)
+        keys = [_loose(request) for request in requests]
         for position, (_, cells) in enumerate(head):
-            n_found = sum(bool(positions(request, cells)) for request in requests)
             names = [name for name in map(_exact, cells) if name]
+            present = set(map(_loose, names))
+            n_found = sum(
+                key in present or ("*" in request and bool(positions(request, names)))
+                for request, key in zip(requests, keys, strict=True)
+            )
             row = cls(position, n_found, sum(any(map(str.isalpha, name)) for name in names))
             if n_found == len(requests) and len(names) > 1:
                 return row

@@ -20,6 +20,7 @@ _BLOCK_ROWS = 250  # few enough to stay in cache, and to be gone before the garb
 _CELLS_PER_PART = 50_000
 _FOOTER_ROWS = 30
 _NUMBER = re.compile(r"[-+−(]?[$€£]?\d[\d.,\s]*([eE][-+]?\d+)?[-)%]?|[-+]?[.,]\d+")
+_DATUM = re.compile(rf"{_NUMBER.pattern}|\S*\d\S*")  # a number, a date or an id
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal)\b.{0,20}", re.IGNORECASE)
 
 
@@ -143,7 +144,7 @@ def _without_footer(block: list[Row], width: int, place: str) -> list[Row]:
         line, cells = block[end - 1]
         filled = [i for i, cell in enumerate(cells) if _text(cell)]
         label = _text(cells[filled[0]])
-        is_remark = len(filled) == 1 and not _NUMBER.fullmatch(label)
+        is_remark = len(filled) == 1 and not _DATUM.fullmatch(label)
         is_new = not any(label in map(_text, row) for _, row in block[: end - 1] if len(row) > 1)
         if not (is_new and ((is_remark and width > 1) or _TOTAL.fullmatch(label))):
             break

@@ -168,6 +168,11 @@ def test_ids_lose_nothing(one_column, read):
     assert ids.cat.categories.tolist() == ["007", "7", "10"]
 
 
+def test_a_last_row_with_only_an_id_is_data(read):
+    frame = read("month,x\n2018-11-01,1\n2018-12-01,\n", {"month": Kind.ID, "x": Kind.NUMBER})
+    assert frame["month"].tolist() == ["2018-11-01", "2018-12-01"]
+
+
 def test_dates(one_column):
     expected = [pd.Timestamp("2024-02-01"), pd.Timestamp("2024-01-31")]
     assert one_column(["01/02/2024", "31/01/2024"], Kind.ANY) == expected
