@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pyarrow import csv
 
 from applications.covariates import array_sha256
 from applications.readers.options import Kind, ReadOptions
@@ -62,35 +63,37 @@ def require_close(values: Any, expected: Any, tolerance: float, what: str) -> No
 
 
 def _read_pristine(path: Path, kinds: Mapping[str, Kind]) -> pd.DataFrame | None:
-    """A CSV that leaves nothing to interpret, as a download does; pandas reads it far faster."""
+    """A CSV that leaves nothing to interpret, as a download does; Arrow reads it far faster."""
     if path.suffix != ".csv":
         return None
+    numbers = [name for name, kind in kinds.items() if kind is Kind.NUMBER]
     try:
-        frame = pd.read_csv(path, float_precision="round_trip", skip_blank_lines=False)
-        repeated = any(f"{name}.1" in frame for name in kinds)
-        frame = frame[list(kinds)]
+        table = csv.read_csv(path, parse_options=csv.ParseOptions(ignore_empty_lines=False))
+        frame = table.select(list(kinds)).to_pandas()
+        plain = all(
+            cells.dtype.kind in "if" if name in numbers else cells.astype(str).str.isalpha().all()
+            for name, cells in frame.items()
+        )
     except (ValueError, KeyError):
         return None
-    numbers = [name for name, kind in kinds.items() if kind is Kind.NUMBER]
-    plain = all(
-        column.dtype.kind in "if" if name in numbers else column.astype(str).str.isalpha().all()
-        for name, column in frame.items()
-    )
-    # pandas takes cells beyond the header for an index, and shifts the columns.
-    shifted = not frame.index.equals(pd.RangeIndex(len(frame)))
-    if repeated or shifted or not plain or frame.isna().any(axis=None):
+    if not plain or frame.isna().any(axis=None):
         return None
     lines = pd.RangeIndex(2, len(frame) + 2, name="line")
     return frame.astype(dict.fromkeys(numbers, np.float64)).set_axis(lines)
 
 
-def _read_as_saved(path: Path, kinds: Mapping[str, Kind]) -> pd.DataFrame:
+def _read_as_saved(
+    path: Path, kinds: Mapping[str, Kind], encoding: str | None = None
+) -> pd.DataFrame:
     try:
         with warnings.catch_warnings():
             # These speak of options of `wcf fit`, and of how a workbook was styled.
             warnings.filterwarnings("ignore", ".*(--missing|no default style)")
-            table = read_table(path, kinds, ReadOptions())
+            table = read_table(path, kinds, ReadOptions(encoding))
     except InputError as error:
+        # Stata keeps old labels in their code page even in a UTF-8 file. We use only ASCII ones.
+        if encoding is None and path.suffix.lower() == ".dta":
+            return _read_as_saved(path, kinds, "latin1")
         sentences = str(error).replace(". ", ".\n").splitlines()
         cause = " ".join(sentence for sentence in sentences if "--" not in sentence)
         raise InputError(f"{path}: {cause or 'it cannot be read.'} {_REMEDY}") from error

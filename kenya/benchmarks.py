@@ -46,14 +46,21 @@ def read_survey(path: Path) -> NationalSurvey:
         content = json.loads(path.read_bytes())
         (fields,) = content if isinstance(content, list) else [content["fields"]]
         return NationalSurvey(
-            shares=np.array([float(fields[f"decile{j}"]) for j in range(1, 11)]),
-            **{name: float(fields[name]) for name in ("mean", "median", "gini", "ppp", "cpi")},
+            shares=np.array([_positive(fields, f"decile{j}") for j in range(1, 11)]),
+            **{name: _positive(fields, name) for name in ("mean", "median", "gini", "ppp", "cpi")},
         )
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(
             f"{path} is not the World Bank's record of one survey ({type(error).__name__}: "
             f"{error}). Download it again."
         ) from error
+
+
+def _positive(fields: dict, name: str) -> float:
+    value = float(fields[name])
+    if not 0 < value < np.inf:
+        raise ValueError(f"{name} is {value}")
+    return value
 
 
 def cap(control: Floats) -> float:

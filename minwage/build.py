@@ -80,11 +80,12 @@ class Inputs:
     def wage_years(self, years: range) -> list[WageYear]:
         """One file is in memory at a time."""
         new = [year for year in years if year not in self._years]
-        self.store.get_all(*(sources.MORG[year] for year in new))
-        with progress("Reshaping the survey files", len(new)) as advance:
-            for year in new:
-                self._years[year] = self.reshape(year, self.records(year))
-                advance()
+        if new:
+            self.store.get_all(*(sources.MORG[year] for year in new))
+            with progress("Reshaping the survey files", len(new)) as advance:
+                for year in new:
+                    self._years[year] = self.reshape(year, self.records(year))
+                    advance()
         return [self._years[year] for year in years]
 
     def state_years(self, years: range) -> pd.DataFrame:

@@ -28,8 +28,9 @@ def read_cpi_urs(path: Path) -> pd.Series:
 def read_cpi_fred(path: Path) -> pd.Series:
     """Years after 2016 from FRED's monthly CPIAUCSL. A year that lacks a month is left out."""
     # FRED renamed the first column from DATE to observation_date in 2024.
-    months = read_source(path, ["CPIAUCSL"], others={"*date": Kind.ANY}, blanks=["CPIAUCSL"])
-    year = pd.to_datetime(months["*date"], errors="coerce").dt.year
+    months = read_source(path, ["CPIAUCSL"], others={"*date": Kind.CATEGORY}, blanks=["CPIAUCSL"])
+    # Only the year matters, so a spreadsheet may have put the day and month in either order.
+    year = months["*date"].astype(str).str.extract(r"\b(\d{4})\b")[0]
     years = months["CPIAUCSL"].groupby(year)
     annual = years.mean()[years.count() == 12].rename(int)
     if BASE_YEAR not in annual.index:

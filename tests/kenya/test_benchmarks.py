@@ -50,8 +50,8 @@ def test_the_platforms_own_reply_reads_like_the_saved_file(saved, tmp_path):
     assert (
         read_survey(tmp_path / "reply.json").benchmark(1) == read_survey(saved).benchmark(1)
     ).all()
-    (tmp_path / "reply.json").write_text(json.dumps([fields | {"decile3": None}]))
-    with pytest.raises(InputError, match="record of one survey"):
+    (tmp_path / "reply.json").write_text(json.dumps([fields | {"decile3": float("nan")}]))
+    with pytest.raises(InputError, match="record of one survey.*decile3 is nan"):
         read_survey(tmp_path / "reply.json")
 
 

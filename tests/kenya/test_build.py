@@ -82,6 +82,22 @@ def test_files_that_do_not_fit_together_are_refused(experiment, unpack, file, da
         built(unpack(experiment | {file: damage(experiment[file])}))
 
 
+def test_a_label_in_an_old_code_page_does_not_stop_the_build(experiment, unpack):
+    experiment["census"].loc[4, "has_biz"] = "refusX"
+    folder = unpack(experiment)
+    for path in folder.rglob("*.dta"):
+        content = path.read_bytes().replace(b"Treatment", b"Tr\xe9atment")
+        path.write_bytes(content.replace(b"refusX", b"refus\xe9"))
+    assert built(folder).table["share_biz"].tolist() == [1 / 3] * 4
+
+
+def test_a_stray_byte_in_a_label_is_a_clear_error(data_copy):
+    path = data_copy / "kenya/village_covariates.csv"
+    path.write_bytes(path.read_bytes().replace(b"SIAYA", b"SI\xc1YA", 1))
+    with pytest.raises(InputError, match="village_covariates.csv"):
+        load_villages(DataStore(data_copy))
+
+
 def test_missing_microdata_are_named_with_their_origin(data_dir):
     with pytest.raises(MissingData, match="GE_HHLevel_ECMA.dta.*zenodo.16548593"):
         built(data_dir)

@@ -49,7 +49,7 @@ def data_copy(copy_of):
 
 @pytest.fixture(scope="session")
 def archived(data_dir):
-    return pd.read_csv(data_dir / "minwage/panel_with_lags.csv", float_precision="round_trip")
+    return pd.read_csv(data_dir / "minwage/panel_with_lags.csv", engine="pyarrow")
 
 
 @pytest.fixture(scope="session")

@@ -95,9 +95,11 @@ def test_annual_prices(data_dir, tmp_path):
         read_cpi_urs(tmp_path / "short.csv")
 
 
-@pytest.mark.parametrize(("header", "gap"), [("observation_date", ""), ("DATE", ".")])
-def test_later_prices_use_whole_years_only(tmp_path, header, gap):
+@pytest.mark.parametrize(
+    ("header", "gap", "dates"), [("observation_date", "", "%Y-%m-%d"), ("DATE", ".", "%d/%m/%Y")]
+)
+def test_later_prices_use_whole_years_only(tmp_path, header, gap, dates):
     values = [240] * 12 + [246] * 6 + [258] * 6 + [260] * 9 + [gap, 260, 260]
-    months = pd.date_range("2016-01-01", periods=36, freq="MS")
+    months = pd.date_range("2016-01-01", periods=36, freq="MS").strftime(dates)
     pd.DataFrame({header: months, "CPIAUCSL": values}).to_csv(tmp_path / "cpi.csv", index=False)
     assert read_cpi_fred(tmp_path / "cpi.csv").to_dict() == {2017: 105.0}
