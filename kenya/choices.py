@@ -6,14 +6,14 @@ import pandas as pd
 
 from applications.audit.contrasts import choice_rows, functional_values, raw_contrasts
 from applications.audit.result import Choices
-from applications.audit.seeds import models_of, over_seeds, plug_in
-from applications.replication.fits import SEEDS, Fits, Specification, fit_paper
+from applications.audit.seeds import models_of, over_seeds, plug_in, refitted
+from applications.replication.fits import Fits, Specification, fit_paper
 from kenya import permutations
 from kenya.analysis import saturation_variants
 from kenya.build import Villages
 from kenya.design import assignment_probability
 from kenya.reanalysis import AT_SURVEY_PRICES, DesignFit, multiplicity_table
-from wcf_core import Units, WassersteinCausalForest
+from wcf_core import Units
 from wcf_core.arrays import Floats
 
 RAW, FREE_TEST = "Raw", "Free shuffle"
@@ -27,7 +27,6 @@ _KIHBS = "reference_KIHBS"
 _PLOTTED = {
     "mean": "Mean",
     "p10": "10th percentile",
-    "reference_control": "Distance to control",
     _KIHBS: "Distance to KIHBS",
 }
 
@@ -61,12 +60,7 @@ def choices(
     units, references, published = main.units, study.references, fits.average("primary")
     values = functional_values(units.Q, references)
     others = fits.models["without_extreme", 0].units_
-    known = [
-        WassersteinCausalForest.paper(random_state=seed, n_jobs=n_jobs).fit(
-            units, propensity=assignment_probability(study.table)
-        )
-        for seed in SEEDS
-    ]
+    known = refitted(units, n_jobs, assignment_probability(study.table))
     thousands = _in_shillings(fits.average("thousands"))
     adjusted = fit.tests.assign(p_value=fit.tests["p_adjusted"])
     clustered = [fits.average("clustered")] if ("clustered", 0) in fits.models else []

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from applications.audit.contrasts import functional_values
+from applications.audit.result import interval_text
 from applications.replication.fits import Fits
 from kenya import permutations
 from kenya.build import Villages
@@ -50,6 +51,7 @@ def table_findings(
     by_level = permutations.quantile_tests(units)
     nominal = by_level[by_level["p_value"] < 0.05]
     distance = GRID.distance(units.Q[control], study.control)
+    lower_tail = fit.by_saturation.loc["p10"].set_index("stratum")
     eligible = np.average(table["share_elig"], weights=table["census_hh"])
     return [
         f"Spending is not winsorised, and village {units.ids[top]} "
@@ -61,6 +63,10 @@ def table_findings(
         f"Adjusted for all levels, the smallest p is {by_level['p_adjusted'].min():.2f}. The "
         f"re-analysis's simultaneous band lies above zero at "
         f"{(fit.quantiles['band_low'] > 0).sum()} levels.",
+        "In the re-analysis the tenth percentile moves by "
+        f"{interval_text(lower_tail.loc['low'])} under low saturation and by "
+        f"{interval_text(lower_tail.loc['high'])} under high. This is one of many comparisons, "
+        "and we chose it after seeing them.",
         "A dozen households give noisy quantiles that are drawn inward. The control villages' top "
         f"quantile averages {units.Q[control, -1].mean():,.0f} against {study.control[-1]:,.0f} "
         f"pooled, and their own distance from the control benchmark averages "

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.stats.multitest import multipletests
 
+from applications.audit.page import quantiles_table
 from applications.report import Block
 from applications.tables import Table
 from kenya.analysis import paper_units
@@ -107,12 +108,5 @@ def details(fit: DesignFit) -> list[Block]:
             strata.loc[["mean", "sd", "p10", "reference_control"], columns].reset_index(),
             name="audit_strata",
         ),
-        Table(
-            "Re-analysis at each quantile level",
-            fit.quantiles[["quantile", "estimate", "std_error", "band_low", "band_high"]],
-            name="audit_quantiles",
-            note="The 95% band holds for all levels at once.",
-            formats={"quantile": ".2f"},
-            folded=True,
-        ),
+        quantiles_table(fit.quantiles),
     ]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from applications.audit.contents import content_checks
+from applications.audit.page import quantiles_table
 from applications.audit.result import Audit, Check, Reanalysis
 from applications.audit.trace import fields_table, find_unit, trace_tables
 from applications.flow import SampleFlow
@@ -21,6 +22,7 @@ from minwage.build import Inputs, StateYears, load_state_years
 from minwage.choices import choices, fit_choices
 from minwage.claims import claims
 from minwage.codebook import CODEBOOK
+from minwage.compression import FULL_RATIO, LOWER_RATIO
 from minwage.figures import paper_estimates
 from minwage.panel import GRID, QUANTILES
 from minwage.policy import RATES, read_release
@@ -48,11 +50,11 @@ def audit(run: Run) -> Audit:
         absent.append(left_out("The account of imputed and top-coded pay", error))
 
     with analysis.overlap_reported_elsewhere():
-        fits = fit_choices(analysis.paper_units(table), study, with_policy, run.n_jobs)
+        fits = fit_choices(study, run.n_jobs)
         with progress("Re-analysing under the design"):
             fit = reanalysis.fit_design(table, study.references, run.n_jobs)
         with progress("Varying the choices"):
-            varied = choices(study, fits, fit)
+            varied = choices(study, with_policy, fits, fit, run.n_jobs)
     return Audit(
         analysis.DESCRIPTION,
         study.route,
@@ -64,9 +66,9 @@ def audit(run: Run) -> Audit:
         Reanalysis(
             reanalysis.DESIGN,
             paper_estimates(fits, "primary"),
-            fit.effects,
+            fit.effects.drop(index=[LOWER_RATIO, FULL_RATIO]),  # these are not in dollars
             analysis.SCALE,
-            reanalysis.details(fit),
+            [quantiles_table(fit.quantiles)],
         ),
         claims(table, fit, varied.rows, with_policy),
         findings=[
@@ -168,7 +170,7 @@ def _records(inputs: Inputs, state: int, year: int) -> list[Table]:
     ranked = earners.sort_values("wage", kind="stable")
     height = ranked["earnwt"].cumsum() / ranked["earnwt"].sum()
     shown = ranked.assign(record=ranked.index + 1, level=height)
-    picked = np.unique(np.searchsorted(height, GRID.levels)) if len(shown) else []
+    picked = np.setdiff1d(np.searchsorted(height, GRID.levels), len(shown))
     return [
         Table(
             "What each rule dropped from this state's records", flow.frame().drop(columns="stage")

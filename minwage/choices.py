@@ -1,12 +1,14 @@
 """What each choice in the paper's minimum-wage analysis does to its estimates."""
 
+from functools import partial
+
 import pandas as pd
 
 from applications.audit.contrasts import choice_rows
 from applications.audit.result import Choices
-from applications.audit.seeds import models_of, over_seeds, plug_in
+from applications.audit.seeds import models_of, over_seeds, plug_in, refitted
 from applications.replication.fits import Fits, Specification, fit_paper
-from minwage.analysis import states, with_year
+from minwage.analysis import paper_units, states, with_year
 from minwage.build import Inputs, StateYears
 from minwage.compression import LOWER_RATIO, MEASURES
 from minwage.events import Dating
@@ -36,46 +38,45 @@ _NOTE = (
 )
 
 
-def fit_choices(units: Units, study: StateYears, inputs: Inputs | None, n_jobs: int) -> Fits:
+def fit_choices(study: StateYears, n_jobs: int) -> Fits:
+    """The fits that the audit reads more than once."""
+    units = paper_units(study.table)
+    clustered = units.replace(cluster=states(study.table))
+    specifications = [
+        Specification("primary", units, study.references),
+        Specification(CLUSTERED, clustered, study.references),
+        Specification(TRIMMED, clustered, study.references, trim=True),
+    ]
+    return fit_paper(specifications, n_jobs)
+
+
+def choices(
+    study: StateYears, inputs: Inputs | None, fits: Fits, fit: DesignFit, n_jobs: int
+) -> Choices:
     """`inputs` is None where the policy files are absent."""
-    table = study.table
-    clustered = units.replace(cluster=states(table))
-    samples = {
-        "primary": units,
-        CLUSTERED: clustered,
-        "Year added": with_year(clustered, table),
-        EARLY: moved_earlier(clustered, table),
-        QUIET: moved_earlier(clustered, table, quiet_only=True),
-        "A2: federal rises count": clustered.replace(A=table["A2"].to_numpy()),
-        "A3: above the federal rate": clustered.replace(A=table["A3"].to_numpy()),
-    }
-    if inputs is not None:
-        for name, dating in _DATINGS.items():
-            samples[name] = clustered.replace(A=redated(table, inputs, dating))
-    specifications = [Specification(name, each, study.references) for name, each in samples.items()]
-    trimmed = Specification(TRIMMED, clustered, study.references, trim=True)
-    return fit_paper([*specifications, trimmed], n_jobs)
+    table, clustered = study.table, models_of(fits, CLUSTERED)
+    units = clustered[0].units_
+    average = partial(over_seeds, reference=study.references, functionals=MEASURES, vectorized=True)
 
+    def refit(changed: Units) -> pd.DataFrame:
+        return average(refitted(changed, n_jobs))
 
-def choices(study: StateYears, fits: Fits, fit: DesignFit) -> Choices:
-    options = {"reference": study.references, "functionals": MEASURES, "vectorized": True}
-    fitted = list(dict.fromkeys(name for name, _ in fits.models))
-    found = {name: over_seeds(models_of(fits, name), **options) for name in fitted}
-    clustered = models_of(fits, CLUSTERED)
-    narrow = [model.trim(0.10, 0.90) for model in clustered]
+    labels = {name: redated(table, inputs, how) for name, how in _DATINGS.items()} if inputs else {}
+    labels["A2: federal rises count"] = table["A2"].to_numpy()
+    labels["A3: above the federal rate"] = table["A3"].to_numpy()
+    published = average(models_of(fits, "primary"))
     rows = [
-        ("As published", PUBLISHED, found["primary"]),
-        ("As published", "Plug-in: the forest alone", plug_in(found["primary"])),
-        ("Clusters and year", CLUSTERED, found[CLUSTERED]),
-        ("Clusters and year", "Year added", found["Year added"]),
-        *(("Events", name, found[name]) for name in _DATINGS if name in found),
-        *(("Events", name, found[name]) for name in fitted if name.startswith(("A2", "A3"))),
-        ("Overlap", TRIMMED, found[TRIMMED]),
-        ("Overlap", "Trimmed to [0.10, 0.90]", over_seeds(narrow, **options)),
-        ("Overlap", "Treated target", over_seeds(clustered, target="treated", **options)),
-        ("Overlap", "Overlap target", over_seeds(clustered, target="overlap", **options)),
-        ("Placebo", EARLY, found[EARLY]),
-        ("Placebo", QUIET, found[QUIET]),
+        ("As published", PUBLISHED, published),
+        ("As published", "Plug-in: the forest alone", plug_in(published)),
+        ("Clusters and year", CLUSTERED, average(clustered)),
+        ("Clusters and year", "Year added, as a trend", refit(with_year(units, table))),
+        *(("Events", name, refit(units.replace(A=A))) for name, A in labels.items()),
+        ("Overlap", TRIMMED, average(models_of(fits, TRIMMED))),
+        ("Overlap", "Trimmed to [0.10, 0.90]", average(each.trim(0.1, 0.9) for each in clustered)),
+        ("Overlap", "Treated target", average(clustered, target="treated")),
+        ("Overlap", "Overlap target", average(clustered, target="overlap")),
+        ("Placebo", EARLY, refit(moved_earlier(units, table))),
+        ("Placebo", QUIET, refit(moved_earlier(units, table, quiet_only=True))),
         ("Re-analysis", "Default, treated target", fit.effects),
         ("Re-analysis", "Default, all state-years", fit.over_all),
         ("Re-analysis", "Default, without the year", fit.without_year),
@@ -84,4 +85,4 @@ def choices(study: StateYears, fits: Fits, fit: DesignFit) -> Choices:
         ("Re-analysis", "Default, early, no true event", fit.quiet_placebo),
     ]
     frame = pd.concat([choice_rows(*row) for row in rows], ignore_index=True)
-    return Choices(frame, _PLOTTED, _NOTE)
+    return Choices(frame[frame["functional"] != "skewness"], _PLOTTED, _NOTE)

@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 
 from applications.audit.contrasts import functional_values, raw_contrasts
-from applications.report import Block
-from applications.tables import Table
 from minwage.analysis import MODERATOR, paper_units, states
 from minwage.compression import MEASURES
 from minwage.timing import moved_earlier
@@ -74,17 +72,3 @@ def regression(units: Units, references: dict[str, Floats]) -> pd.DataFrame:
     # The coefficient that is reported is the first column's.
     regressors = np.column_stack([units.A, units.X.drop(columns="year")])
     return raw_contrasts(values, regressors, units.cluster, units.X["year"])
-
-
-def details(fit: DesignFit) -> list[Block]:
-    return [
-        Table(
-            "Re-analysis at each quantile level",
-            fit.quantiles[["quantile", "estimate", "std_error", "band_low", "band_high"]],
-            name="audit_quantiles",
-            note="The 95% band holds for all levels at once.",
-            formats={"quantile": ".2f"},
-            digits=3,
-            folded=True,
-        )
-    ]
