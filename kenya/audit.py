@@ -50,7 +50,9 @@ def audit(run: Run) -> Audit:
         study, main.units, fit, varied.rows
     )
     try:
-        noted += findings.household_findings(load_households(run.store, table), main.units)
+        households = load_households(run.store, table)
+        verified.append(checks.household_check(households, table))
+        noted += findings.household_findings(households, main.units)
     except MissingData as error:
         absent.append(left_out("The effect of household sampling noise", error))
     return Audit(

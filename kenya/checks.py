@@ -13,7 +13,7 @@ from kenya.build import Villages
 from kenya.design import COLUMNS
 from kenya.published import sample_comparisons
 from kenya.records import VILLAGE
-from kenya.villages import SUBCOUNTIES
+from kenya.villages import QUANTILES, SUBCOUNTIES, village_quantiles
 
 
 def table_checks(study: Villages, main: Specification, from_raw: bool) -> list[Check]:
@@ -78,6 +78,11 @@ def table_checks(study: Villages, main: Specification, from_raw: bool) -> list[C
             for gap in gaps
         ),
     ]
+
+
+def household_check(households: pd.DataFrame, table: pd.DataFrame) -> Check:
+    gap = np.abs(village_quantiles(households).to_numpy() - table[QUANTILES].to_numpy()).max()
+    return Check.close("Largest gap to the quantiles of the household file", gap, 0, 1e-4)
 
 
 def design_checks(table: pd.DataFrame, design: pd.DataFrame) -> list[Check]:

@@ -8,6 +8,7 @@ from applications.audit.contrasts import choice_rows, functional_values, raw_con
 from applications.audit.result import Choices
 from applications.audit.seeds import models_of, over_seeds, plug_in, refitted
 from applications.replication.fits import Fits, Specification, fit_paper
+from applications.tables import Table
 from kenya import permutations
 from kenya.analysis import saturation_variants
 from kenya.build import Villages
@@ -83,8 +84,6 @@ def choices(
         *(("Design", "Calibrated, clustered", each) for each in clustered),
         ("Design", f"Shuffle {fit.within}", fit.tests),
         ("Design", "The same, adjusted for nine tests", adjusted),
-        ("Saturation", "Low saturation only", fits.average("low_saturation")),
-        ("Saturation", "High saturation only", fits.average("high_saturation")),
         ("Outcome's unit", "Plug-in, fitted in shillings", plug_in(published)),
         ("Outcome's unit", "Plug-in, fitted in thousands", plug_in(thousands)),
         ("Outcome's unit", "Calibrated, fitted in thousands", thousands),
@@ -105,7 +104,7 @@ def choices(
         f"{units.ids[extreme_row(units)]}; the benchmarks keep its households."
     )
     frame = pd.concat([choice_rows(*row) for row in rows], ignore_index=True)
-    return Choices(frame, _PLOTTED, note, [multiplicity_table(fit)])
+    return Choices(frame, _PLOTTED, note, [multiplicity_table(fit), _saturation(fits)])
 
 
 def _conversions(study: Villages, units: Units, fits: Fits, fit: DesignFit) -> list[Row]:
@@ -125,6 +124,19 @@ def _conversions(study: Villages, units: Units, fits: Fits, fit: DesignFit) -> l
         "2017 prices, design's shuffle": designed(own / _CPI_ON_2017_BASE),
     }
     return [("KIHBS conversion", name, rows) for name, rows in found.items()]
+
+
+def _saturation(fits: Fits) -> Table:
+    low, high = (fits.average(f"{level}_saturation") for level in ("low", "high"))
+    columns = {"low": low["estimate"], "low_se": low["std_error"]}
+    columns |= {"high": high["estimate"], "high_se": high["std_error"]}
+    return Table(
+        "The published procedure, fitted to each saturation level alone",
+        pd.DataFrame(columns).reset_index(),
+        name="audit_saturation",
+        note="Means over three seeds. Standard errors treat villages as independent.",
+        headers={"low_se": "SE", "high_se": "SE"},
+    )
 
 
 def _in_shillings(average: pd.DataFrame) -> pd.DataFrame:

@@ -84,7 +84,7 @@ def _with_policy(inputs: Inputs, absent: list[str]) -> Inputs | None:
     try:
         _ = inputs.events
     except MissingData as error:
-        absent.append(left_out("The rebuild and the dating of the events", error))
+        absent.append(left_out("The check of the events and their dating", error))
         return None
     return inputs
 

@@ -5,7 +5,8 @@ import pytest
 from applications.covariates import array_sha256
 from applications.sources.store import DataStore, MissingData
 from kenya import analysis
-from kenya.build import load_villages
+from kenya.build import load_households, load_villages
+from kenya.checks import household_check
 from kenya.design import COLUMNS, load_design
 from kenya.villages import QUANTILES
 from wcf_core import InputError
@@ -143,6 +144,14 @@ def test_household_variants(experiment, unpack):
         expected = np.interp(LEVELS, weights.cumsum() / weights.sum(), scale * (4 - drawn))
         assert quantiles == pytest.approx(expected)
     assert ["min_15" in note for note in notes] == [True]
+
+
+def test_the_audit_notices_a_household_file_that_is_not_the_tables(experiment, unpack):
+    store = DataStore(unpack(experiment))
+    table = load_villages(store, from_raw=True).table
+    households = load_households(store, table)
+    assert household_check(households, table).passed
+    assert not household_check(households.iloc[1:], table).passed
 
 
 def test_variants_without_households_say_so_and_the_rest_go_on(data_dir):
