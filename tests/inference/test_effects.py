@@ -128,6 +128,18 @@ def test_a_learned_benchmark_has_the_estimate_of_its_vector_and_another_error(dr
     assert learned["std_error"] != pytest.approx(fixed["std_error"], rel=0.01)
 
 
+def test_a_learned_benchmarks_error_matches_the_spread_over_samples(draw, fit):
+    tables = []
+    for seed in range(150):
+        units, e = draw(150, seed, effect=3.0)
+        references = {"learned": "control", "fixed": units.Q[units.A == 0].mean(axis=0)}
+        tables.append(fit(units, known=e).effects(references).tidy())
+    by_functional = pd.concat(tables).groupby("functional")
+    ratio = by_functional["std_error"].mean() / by_functional["estimate"].std()
+    assert ratio["reference_learned"] == pytest.approx(1, abs=3 / np.sqrt(2 * 150))
+    assert abs(ratio["reference_fixed"] - 1) > abs(ratio["reference_learned"] - 1)
+
+
 def test_repeated_splits_add_their_variation(draw, fit, by_hand):
     model = fit(draw(150)[0], n_repeats=3)
     scores = np.array([by_hand(model, split=split)[2] for split in range(3)])
