@@ -1,6 +1,7 @@
 """The cells of the coverage study. One fit supplies every measure of its design."""
 
 import warnings
+from functools import partial
 
 import wcf_core
 from simulations.coverage import measures
@@ -40,12 +41,14 @@ def fit_and_measure(design: str, method: str, n: int, replication: int) -> list[
 
 def permute(design: str, method: str, n: int, replication: int) -> list[Row]:
     units = draw_experiment(design, n, FIRST_SEED + replication)
-    following, free = (
-        wcf_core.permutation_test(
-            units, "pooled", n_permutations=_PERMUTATIONS, random_state=replication, **options
-        ).tidy()
-        for options in ({}, {"scheme": "units", "studentize": False})
+    test = partial(
+        wcf_core.permutation_test,
+        units,
+        "pooled",
+        n_permutations=_PERMUTATIONS,
+        random_state=replication,
     )
+    following, free = test().tidy(), test(scheme="units", studentize=False).tidy()
     return [
         {
             "reject_permutation": (following["p_value"] <= measures.ALPHA).mean(),
