@@ -73,7 +73,7 @@ def panel_chart(
     for position, panel in enumerate(panels, start=1):
         legend |= _draw(figure.add_subplot(n_rows, n_columns, position), panel)
     drawn = pd.concat(panel.entries for panel in panels)
-    caption += f" Bars are one Monte Carlo standard error over {replication_count(drawn)}"
+    caption += f" Bars, where they outgrow the marker, are one SE over {replication_count(drawn)}"
     if (drawn["source"] == "published").any():
         legend["Published"] = Line2D([], [], color=INK, **_RING)
         caption += "; rings are the published values"

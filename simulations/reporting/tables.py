@@ -15,6 +15,21 @@ def _labelled(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(**{name: [label(name, value) for value in frame[name]] for name in names})
 
 
+def _table(
+    name: str, title: str, frame: pd.DataFrame, note: str, formats: dict[str, str], folded: bool
+) -> Table:
+    return Table(
+        title,
+        frame,
+        name=f"tables/{name}",
+        note=note,
+        formats=formats | {"n": "d"},
+        headers=_HEADERS,
+        latex=True,
+        folded=folded,
+    )
+
+
 def entry_table(
     name: str,
     title: str,
@@ -42,8 +57,7 @@ def entry_table(
     frame = _labelled(ordered(wide.reset_index(), rows))
     note = f"Monte Carlo standard errors in parentheses; R counts replications. {note}".strip()
     title = f"{title}, {replication_count(entries)}"
-    formats, folded = {"n": "d"}, len(frame) > _LONG
-    return [Table(title, frame, f"tables/{name}", note, formats, _HEADERS, True, folded)]
+    return [_table(name, title, frame, note, {}, folded=len(frame) > _LONG)]
 
 
 def difference_table(name: str, title: str, gaps: pd.DataFrame) -> list[Table]:
@@ -64,7 +78,5 @@ def difference_table(name: str, title: str, gaps: pd.DataFrame) -> list[Table]:
         "t intervals. A negative difference favours the method in the title."
     )
     frame[numbers] = frame[numbers].round(8)
-    formats = dict.fromkeys(numbers, "z.4f") | {"n": "d"}
-    return [
-        Table(f"{title}: {counts}", frame, f"tables/{name}", note, formats, _HEADERS, True, True)
-    ]
+    formats = dict.fromkeys(numbers, "z.4f")
+    return [_table(name, f"{title}: {counts}", frame, note, formats, folded=True)]

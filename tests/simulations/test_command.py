@@ -20,6 +20,7 @@ def test_a_smaller_run_fits_nothing_and_keeps_the_larger_tables(tmp_path):
     assert run(*ONE_FOREST, "--replications", 2, "--out", tmp_path).exit_code == 0
     table = tmp_path / "tables" / "alignment.csv"
     assert pd.read_csv(table)["replications"].tolist() == [2, 2]
+    assert r"\toprule" in table.with_suffix(".tex").read_text()
     before = {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
     again = run(*ONE_FOREST, "--replications", 1, "--out", tmp_path)
     assert "2 of 2 cells are already in" in again.output
