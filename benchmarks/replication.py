@@ -1,6 +1,6 @@
 """Time, peak memory and disk of `wcf replicate` and `wcf audit`.
 
-python benchmarks/replication.py [--data DIR] [--only star]
+python benchmarks/replication.py [--data DIR] [--only star] [--keep DIR]
 
 Each command runs in a process and a folder of its own, with downloads off, so run
 `wcf data fetch` first. A first, unreported run fills the compiler's cache.
@@ -8,6 +8,7 @@ Each command runs in a process and a folder of its own, with downloads off, so r
 
 import argparse
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -25,7 +26,9 @@ COMMANDS = {
 } | {f"audit {study}": 120 for study in STUDIES}
 
 
-def measure(command: str, data: Path | None) -> tuple[int, float, float, float, float]:
+def measure(
+    command: str, data: Path | None, keep: Path | None = None
+) -> tuple[int, float, float, float, float]:
     """Exit status, wall seconds, CPU seconds, peak megabytes and megabytes written."""
     arguments = [sys.executable, "-c", "from applications.cli import main; main()"]
     arguments += [*command.split(), *(["--data", str(data.resolve())] if data else [])]
@@ -41,6 +44,8 @@ def measure(command: str, data: Path | None) -> tuple[int, float, float, float, 
         _, status, usage = os.wait4(process.pid, 0)
         wall = time.perf_counter() - start
         written = sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
+        if keep:
+            shutil.copytree(folder, keep, dirs_exist_ok=True)
     peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     cpu = usage.ru_utime + usage.ru_stime
     return os.waitstatus_to_exitcode(status), wall, cpu, peak_bytes / 1e6, written / 1e6
@@ -50,6 +55,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=os.environ.get("WCF_DATA") or None)
     parser.add_argument("--only", default="", help="run the commands that contain this text")
+    parser.add_argument("--keep", type=Path, help="copy what the commands write to this folder")
     options = parser.parse_args()
     commands = [command for command in COMMANDS if options.only in command]
     for verb in ("replicate", "audit"):  # the two use different kernels
@@ -60,7 +66,7 @@ def main() -> int:
     print("|---|---:|---:|---:|---:|---:|")
     failed = False
     for command in commands:
-        status, wall, cpu, peak, written = measure(command, options.data)
+        status, wall, cpu, peak, written = measure(command, options.data, options.keep)
         label = f"`wcf {command}`" + (f" FAILED with exit status {status}" if status else "")
         target = COMMANDS[command] or ""
         print(
