@@ -13,7 +13,7 @@ from simulations.runner.store import Store
 from simulations.studies import STUDIES
 
 OUTPUT = Path(__file__).parents[2] / "output" / "simulations"
-ACCURACY_STUDIES = ["main"]
+ACCURACY_STUDIES = [name for name in STUDIES if name != "coverage"]
 
 
 @pytest.fixture(scope="module")
