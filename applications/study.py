@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import pkgutil
 import sys
-from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import entry_points
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -44,9 +43,13 @@ class Study:
     sources: tuple[Source, ...]
     position: int = 100  # in the order of `all`
 
-    def load(self, function: str) -> Callable[..., Any]:
-        """A function of the study's package, named as "module:function"."""
-        return pkgutil.resolve_name(f"{self.name}.{function}")
+    def call(self, function: str, *arguments: Any) -> Any:
+        """Run a function of the study's package, named as "module:function"."""
+        from wcf_core.parallel import serial_blas
+
+        found = pkgutil.resolve_name(f"{self.name}.{function}")
+        with serial_blas():  # or the last digits of a regression follow the number of cores
+            return found(*arguments)
 
 
 def select_studies(name: str) -> list[Study]:

@@ -36,7 +36,7 @@ def audit_studies(
 
 def trace_unit(study: Study, run: Run, unit: str) -> int:
     with _blaming_changed_inputs(run.store):
-        for table in study.load("audit:trace")(run, unit):
+        for table in study.call("audit:trace", run, unit):
             print_table(table)
         _print_failures(_input_checks(run.store))
     return DISAGREES if any(found.fault for found in run.store.used.values()) else 0
@@ -62,7 +62,7 @@ def _print_failures(checks: list[Check]) -> bool:
 def _audit(study: Study, run: Run, folder: Path, tables: Path) -> bool:
     with staged(folder) as output, staged(tables) as table_output:
         note(f"Auditing {study.title}")
-        audit: Audit = study.load("audit:audit")(run)
+        audit: Audit = study.call("audit:audit", run)
         checks = [*_input_checks(run.store), *audit.checks]
         provenance = provenance_table(run.store, audit.shipped, "audit_provenance")
         output.report("audit.html", page.audit_report(study.title, audit, checks, provenance))

@@ -41,7 +41,7 @@ def replicate_studies(studies: Sequence[Study], run: Run, out: Path | None, toge
 def _replicate(study: Study, run: Run, folder: Path) -> Replication:
     with staged(folder) as output:
         note(f"Replicating {study.title}")
-        result: Replication = study.load("replication:replicate")(run)
+        result: Replication = study.call("replication:replicate", run)
         verdict = _verdict(result)
         output.csv("estimates.csv", result.estimates)
         output.csv("comparison.csv", comparison_frame(result.comparisons))
