@@ -26,8 +26,8 @@ TABLE = pd.DataFrame({"village": [601040502008 + i for i in range(4)], "mean": [
 class Toy(Study):
     function: Any = None
 
-    def load(self, function):
-        return self.function
+    def call(self, function, *arguments):
+        return self.function(*arguments)
 
 
 def replicating(value):
