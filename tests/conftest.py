@@ -1,9 +1,12 @@
+import json
 import os
 import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from tests.released import surface
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
@@ -73,6 +76,21 @@ def copy_of(data_dir, tmp_path):
         return tmp_path / "mine"
 
     return copy
+
+
+@pytest.fixture(scope="session")
+def keeps_released_files():
+    """Checks that a folder has every file and column that each release's command wrote."""
+
+    def check(command, folder):
+        now = surface.files_in(folder)
+        for release in surface.RELEASES:
+            then = json.loads((release / "files.json").read_text(encoding="utf-8"))[command]
+            assert then.keys() - now.keys() == set()
+            for name, columns in then.items():
+                assert [column for column in now[name] if column in columns] == columns, name
+
+    return check
 
 
 @pytest.hookimpl(wrapper=True)

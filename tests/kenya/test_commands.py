@@ -6,7 +6,9 @@ import pytest
 from kenya import analysis
 
 
-def test_replication_gives_every_published_number(wcf, data_dir, tmp_path, monkeypatch):
+def test_replication_gives_every_published_number(
+    wcf, data_dir, tmp_path, monkeypatch, keeps_released_files
+):
     placebo = analysis.placebo  # the paper prints none, so one seed of it will do
     monkeypatch.setattr(analysis, "placebo", lambda main: replace(placebo(main), seeds=(0,)))
     assert wcf("replicate", "kenya", "--data", data_dir, "--jobs", 1) == 0
@@ -21,7 +23,7 @@ def test_replication_gives_every_published_number(wcf, data_dir, tmp_path, monke
     assert means.tolist() == pytest.approx([958.5, 1125.5, -5535.6], rel=0.01)
     extreme = pd.read_csv(out / "permutations.csv")["n_extreme"]
     assert extreme.tolist() == [6752, 8057, 4440, 8368, 209, 9121, 3742, 75]
-    assert (out / "densities.pdf").exists()
+    keeps_released_files("replicate kenya", out)
 
 
 def test_a_changed_quantile_is_refused(wcf, data_copy, capsys):
@@ -32,7 +34,7 @@ def test_a_changed_quantile_is_refused(wcf, data_copy, capsys):
 
 
 def test_audit_reproduces_its_findings_and_fails_on_a_changed_input(
-    wcf, short_fits, data_copy, tmp_path
+    wcf, short_fits, keeps_released_files, data_copy, tmp_path
 ):
     short_fits("kenya.reanalysis")
     path = data_copy / "kenya/pip_kenya_2015_national.json"
@@ -40,6 +42,8 @@ def test_audit_reproduces_its_findings_and_fails_on_a_changed_input(
     assert wcf("audit", "kenya", "--data", data_copy, "--jobs", 1) == 1
 
     out = tmp_path / "output/kenya"
+    keeps_released_files("audit kenya", out)
+    keeps_released_files("tables kenya", tmp_path / "data/kenya")
     checks = pd.read_csv(out / "audit_checks.csv")
     assert len(checks) == 35
     assert checks.loc[~checks["passed"], "check"].tolist() == ["The World Bank's Gini, PPP and CPI"]

@@ -6,7 +6,9 @@ import pytest
 from minwage import analysis
 
 
-def test_replication_gives_every_published_number(wcf, data_dir, tmp_path, monkeypatch):
+def test_replication_gives_every_published_number(
+    wcf, data_dir, tmp_path, monkeypatch, keeps_released_files
+):
     placebo = analysis.placebo  # the paper prints none, so one seed of it will do
     monkeypatch.setattr(analysis, "placebo", lambda main: replace(placebo(main), seeds=(0,)))
     assert wcf("replicate", "minwage", "--data", data_dir, "--jobs", 1) == 0
@@ -22,7 +24,7 @@ def test_replication_gives_every_published_number(wcf, data_dir, tmp_path, monke
     )
     assert means["trimmed", "mean"] == pytest.approx(0.244, abs=2e-3)
     assert pd.read_csv(out / "archived_fits.csv")["agrees"].tolist() == [True] * 2
-    assert (out / "densities.pdf").exists()
+    keeps_released_files("replicate minwage", out)
 
 
 def test_without_files_the_run_says_what_it_needs(wcf, capsys):
@@ -31,7 +33,7 @@ def test_without_files_the_run_says_what_it_needs(wcf, capsys):
 
 
 def test_audit_reproduces_its_findings_and_fails_on_a_changed_cell(
-    wcf, short_fits, data_copy, tmp_path, monkeypatch
+    wcf, short_fits, keeps_released_files, data_copy, tmp_path, monkeypatch
 ):
     short_fits("minwage.reanalysis")
     monkeypatch.setattr("minwage.reanalysis._REPEATS", 1)
@@ -40,6 +42,8 @@ def test_audit_reproduces_its_findings_and_fails_on_a_changed_cell(
     assert wcf("audit", "minwage", "--data", data_copy, "--jobs", 1) == 1
 
     out = tmp_path / "output/minwage"
+    keeps_released_files("audit minwage", out)
+    keeps_released_files("tables minwage", tmp_path / "data/minwage")
     checks = pd.read_csv(out / "audit_checks.csv")
     assert len(checks) == 40
     assert checks.loc[~checks["passed"], "check"].tolist() == [

@@ -107,9 +107,12 @@ def test_the_exit_status_says_whether_the_numbers_agree(wcf, install, tmp_path, 
     assert list(rows["agrees"]) == [status == 0]
 
 
-def test_all_writes_a_folder_for_each_study_and_the_overview(wcf, install, tmp_path):
+def test_all_writes_a_folder_for_each_study_and_the_overview(
+    wcf, install, tmp_path, keeps_released_files
+):
     install(one=replicating(0.5), two=replicating(0.5))
     assert wcf("replicate", "all", "--out", "there")[0] == 0
+    keeps_released_files("replicate all", tmp_path / "there")
     assert (tmp_path / "there/two/report.html").is_file()
     assert list(pd.read_csv(tmp_path / "there/overview.csv")["n"]) == [5, 5]
     assert r"12.3\%" in (tmp_path / "there/overview.tex").read_text()

@@ -31,11 +31,13 @@ def test_without_records_the_audit_says_what_it_cannot_judge(audit, tmp_path, ca
     assert len(pd.read_stata(tmp_path / "data/star/analysis_table.dta")) == 1333
 
 
-def test_one_changed_score_fails_the_audit(audit, copy_of, tmp_path):
+def test_one_changed_score_fails_the_audit(audit, copy_of, tmp_path, keeps_released_files):
     pupils = copy_of("star") / f"{STUDENTS.path}.gz"
     changed = gzip.decompress(pupils.read_bytes()).replace(b"\t516\t578\t", b"\t516\t579\t", 1)
     pupils.write_bytes(gzip.compress(changed, 1))
     assert audit("--data", pupils.parents[1]) == 1
+    keeps_released_files("audit star", tmp_path / "output/star")
+    keeps_released_files("tables star", tmp_path / "data/star")
     failed = pd.read_csv(tmp_path / "output/star/audit_checks.csv").query("not passed")["check"]
     assert failed.str.contains("STAR_Students.tab").any()
     assert failed.str.contains("Mean maths score").any()

@@ -12,8 +12,11 @@ ARCHIVE = {
 }
 
 
-def test_the_paper_is_replicated_with_no_data_and_no_network(wcf, tmp_path, capsys):
+def test_the_paper_is_replicated_with_no_data_and_no_network(
+    wcf, tmp_path, capsys, keeps_released_files
+):
     assert wcf("replicate", "star", "--out", tmp_path) == 0
+    keeps_released_files("replicate star", tmp_path)
     out, err = capsys.readouterr()
     assert "0.1610" in out
     assert "Warning" not in err
