@@ -1,1 +1,1 @@
-"""What every study shares: the command line, downloads, runners, tables, figures and reports."""
+"""The `wcf` command: users' own files, reports, and what the three studies share."""

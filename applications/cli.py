@@ -10,15 +10,14 @@ from typing import Any, NoReturn
 
 import click
 
-USER_ERROR = 2
-INTERRUPTED = 130
+from applications.exits import INTERRUPTED, USER_ERROR, describe
 
 # A command's module imports little beyond click, because `wcf --help` loads them all.
 BUILT_IN = {
-    "audit": "applications.audit.command:audit",
-    "data": "applications.sources.command:data",
+    "audit": "applications.studies.audit.command:audit",
+    "data": "applications.studies.inventory.command:data",
     "fit": "applications.fit.command:fit",
-    "replicate": "applications.replication.command:replicate",
+    "replicate": "applications.studies.replication.command:replicate",
 }
 
 
@@ -40,14 +39,6 @@ class _LazyGroup(click.Group):
 @click.version_option(package_name="wasserstein-causal-forests", message="wcf %(version)s")
 def wcf() -> None:
     """Wasserstein Causal Forests: treatment effects on outcomes that are distributions."""
-
-
-def describe(error: BaseException) -> str:
-    """An expected failure in one line."""
-    message = str(error)
-    if isinstance(error, OSError) and error.strerror:
-        message = f"{error.strerror}: {error.filename}" if error.filename else error.strerror
-    return " ".join(message.split())
 
 
 def _stop(message: str, status: int) -> NoReturn:

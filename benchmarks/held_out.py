@@ -10,18 +10,18 @@ import os
 import sys
 from pathlib import Path
 
-import numpy as np
-from speed import PRESETS
-
 import kenya.analysis
 import kenya.build
 import minwage.analysis
 import minwage.build
+import numpy as np
 import star.analysis
+from speed import PRESETS
+
 import star.shipped
-from applications.sources.store import DataStore
+from applications.studies.sources.store import DataStore
 from wcf_core import Units
-from wcf_core.folds import paper_folds
+from wcf_core.learners.folds import paper_folds
 
 
 def held_out_score(preset: str, units: Units, seed: int) -> float:

@@ -25,7 +25,7 @@ def write_records(path: Path, n_units: int, size: int) -> int:
     import pyarrow as pa
     from pyarrow import csv
 
-    from applications.fit.example import example_records
+    from wcf_core.datasets import example_records
 
     records = example_records(n_units, size)
     # Outcomes that all differ are the reader's hardest case.

@@ -16,10 +16,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from applications.sources.store import DataStore
+from applications.studies.sources.store import DataStore
 from minwage import sources
-from minwage.build import Inputs, load_state_years
-from minwage.states import POSTAL_OF_FIPS
+from minwage.data.build import Inputs, load_state_years
+from minwage.data.states import POSTAL_OF_FIPS
 
 ROWS = 330_000
 YEARS = range(1999, 2017)

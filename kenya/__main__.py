@@ -1,4 +1,8 @@
-from applications.study import run_as_module
+"""`python -m kenya ...` is `wcf replicate kenya ...`."""
+
+import sys
+
+from applications.cli import main
 
 if __name__ == "__main__":
-    run_as_module("kenya")
+    main(["replicate", "kenya", *sys.argv[1:]])

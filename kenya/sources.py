@@ -2,8 +2,13 @@
 
 from dataclasses import replace
 
-from applications.sources.archive import ARCHIVE_LICENCE, GITHUB_RAW, PINNED_ARCHIVE, deferred
-from applications.sources.source import Source
+from applications.studies.sources.archive import (
+    ARCHIVE_LICENCE,
+    GITHUB_RAW,
+    PINNED_ARCHIVE,
+    deferred,
+)
+from applications.studies.sources.source import Source
 
 _FOLDER = f"{PINNED_ARCHIVE}results/applied_study_exploration/egger_kenya/"
 _EXPERIMENT_LICENCE = "CC BY 4.0; cite Egger et al. (2022)"
@@ -18,7 +23,7 @@ def _archived(
 ) -> Source:
     """The archive publishes no checksums of its files, so their size and content decide."""
     name = path.rpartition("/")[2]
-    verify = deferred(f"kenya.archive:{check}")
+    verify = deferred(f"kenya.data.archive:{check}")
     return Source(f"kenya/{name}", title, licence, _FOLDER + path, size=size, check=verify)
 
 
@@ -44,7 +49,7 @@ def _experiment(name: str, title: str, reader: str, *other_names: str) -> Source
         f"kenya/raw/{name}",
         title,
         _EXPERIMENT_LICENCE,
-        check=deferred(f"kenya.records:{reader}"),
+        check=deferred(f"kenya.data.records:{reader}"),
         raw=True,
         advice=_BY_HAND,
     )
@@ -79,7 +84,7 @@ DESIGN = Source(
     "kenya/raw/village_design.csv",
     "Each village's saturation cluster, extracted from the assignment file",
     _EXPERIMENT_LICENCE,
-    check=deferred("kenya.design:read_design"),
+    check=deferred("kenya.data.design:read_design"),
     raw=True,
     advice="Optional: without it, the audit derives the same table from the assignment file.",
 )

@@ -1,6 +1,6 @@
 """What the `wcf` command knows of this study."""
 
-from applications.study import Study
+from applications.studies.study import Study
 from kenya.sources import SOURCES
 
 STUDY = Study("kenya", "Kenya cash transfers", SOURCES, position=3)

@@ -1,4 +1,8 @@
-from applications.study import run_as_module
+"""`python -m minwage ...` is `wcf replicate minwage ...`."""
+
+import sys
+
+from applications.cli import main
 
 if __name__ == "__main__":
-    run_as_module("minwage")
+    main(["replicate", "minwage", *sys.argv[1:]])

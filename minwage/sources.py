@@ -1,13 +1,13 @@
 """The minimum-wage study's files."""
 
-from applications.sources.archive import (
+from applications.studies.sources.archive import (
     ARCHIVE,
     ARCHIVE_LICENCE,
     GITHUB_RAW,
     PINNED_ARCHIVE,
     deferred,
 )
-from applications.sources.source import Source
+from applications.studies.sources.source import Source
 
 _RESULTS = "results/applied_study_exploration/"
 _WAGES = f"{PINNED_ARCHIVE}{_RESULTS}primary_state_minwage/data/"
@@ -27,7 +27,7 @@ def _archived(
     raw: bool = False,
 ) -> Source:
     """The archive publishes no checksums of its files, so their size and content decide."""
-    verify = deferred(f"minwage.archive:{check}")
+    verify = deferred(f"minwage.data.archive:{check}")
     return Source(f"minwage/{name}", title, licence, folder + name, None, size, verify, raw)
 
 
@@ -75,7 +75,7 @@ LATER_CPI = Source(
     "Monthly CPI-U from FRED, for years after 2016",
     "US Bureau of Labor Statistics, public domain",
     "https://fred.stlouisfed.org/graph/fredgraph.csv?id=CPIAUCSL",
-    check=deferred("minwage.deflator:read_cpi_fred"),
+    check=deferred("minwage.data.deflator:read_cpi_fred"),
     raw=True,
 )
 
@@ -101,7 +101,7 @@ def _release(name: str, url: str | None = None, *others: Source) -> Source:
         "Annual minimum wages, Vaghul and Zipperer, v1.4.0; stands in for the change lists",
         _POLICY_LICENCE,
         url,
-        check=deferred("minwage.policy:read_release"),
+        check=deferred("minwage.data.policy:read_release"),
         raw=True,
         alternatives=others,
     )
@@ -130,7 +130,7 @@ def _eurostat(table: str, title: str, query: str, reader: str) -> Source:
         _EUROSTAT_LICENCE,
         f"https://ec.europa.eu/eurostat/api/dissemination/statistics/1.0/data/{table}"
         f"?format=JSON&lang=EN&{query}&time=2025&geo=DK&geo=FI&geo=NO&geo=SE",
-        check=deferred(f"minwage.eurostat:{reader}"),
+        check=deferred(f"minwage.data.eurostat:{reader}"),
         raw=True,
     )
 
@@ -144,7 +144,7 @@ MORG = {
         f"CPS merged outgoing rotation groups, {year}",
         _MORG_LICENCE,
         f"https://data.nber.org/morg/annual/morg{year % 100:02}.dta",
-        check=deferred("minwage.morg:read_morg"),
+        check=deferred("minwage.data.morg:read_morg"),
         raw=True,
         advice="NBER may refuse scripts: a browser can fetch the files from "
         "https://data.nber.org/morg/annual/",

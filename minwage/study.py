@@ -1,6 +1,6 @@
 """What the `wcf` command knows of this study."""
 
-from applications.study import Study
+from applications.studies.study import Study
 from minwage.sources import SOURCES
 
 STUDY = Study("minwage", "State minimum wages", SOURCES, position=2)

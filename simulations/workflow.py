@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from applications.output import staged
-from applications.tables import Table
-from applications.terminal import note, print_table, progress, say
+from applications.reporting.output import staged
+from applications.reporting.tables import Table
+from applications.reporting.terminal import note, print_table, progress, say
 from simulations.reporting.overview import agreement_table, build_report
 from simulations.runner.cells import Cell
 from simulations.runner.execution import run_cells

@@ -1,4 +1,8 @@
-from applications.study import run_as_module
+"""`python -m star ...` is `wcf replicate star ...`."""
+
+import sys
+
+from applications.cli import main
 
 if __name__ == "__main__":
-    run_as_module("star")
+    main(["replicate", "star", *sys.argv[1:]])

@@ -6,7 +6,7 @@ import zlib
 from dataclasses import replace
 from pathlib import Path
 
-from applications.sources.source import Source
+from applications.studies.sources.source import Source
 
 DOI = "https://doi.org/10.7910/DVN/SIWH9F"
 LICENCE = "CC0 1.0"

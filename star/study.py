@@ -1,6 +1,6 @@
 """What the `wcf` command knows of this study."""
 
-from applications.study import Study
+from applications.studies.study import Study
 from star.sources import SCHOOLS, STUDENTS
 
 STUDY = Study("star", "Project STAR", (STUDENTS, SCHOOLS), position=1)

@@ -3,10 +3,13 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
+from sklearn.base import BaseEstimator
 
 from tests.released import surface
+from wcf_core import Law, WassersteinCausalForest
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
@@ -51,8 +54,6 @@ def wcf(tmp_path, monkeypatch):
 @pytest.fixture
 def short_fits(monkeypatch):
     """Puts a two-round booster in place of `paper()`, and of the default estimator in `module`."""
-    from wcf_core import WassersteinCausalForest
-
     paper = WassersteinCausalForest.paper
 
     def short(**settings):
@@ -76,6 +77,35 @@ def copy_of(data_dir, tmp_path):
         return tmp_path / "mine"
 
     return copy
+
+
+class LinearLaw(BaseEstimator):
+    """One atom: each arm's least-squares fit on the first `n_columns` covariates."""
+
+    def __init__(self, n_columns=2):
+        self.n_columns = n_columns
+
+    def _basis(self, X):
+        return np.c_[np.ones(len(X)), X[:, : self.n_columns]]
+
+    def fit(self, sample):
+        arms = [sample.subset(arm == sample.A) for arm in (0, 1)]
+        self.coef_ = [np.linalg.lstsq(self._basis(arm.X), arm.Q)[0] for arm in arms]
+        return self
+
+    def predict_law(self, X, arm):
+        return Law((self._basis(X) @ self.coef_[arm])[:, None], np.ones((len(X), 1)))
+
+
+@pytest.fixture(scope="session")
+def fit():
+    def fit(units, known=None, n_columns=2, random_state=0, **settings):
+        model = WassersteinCausalForest.paper(
+            random_state, learner=LinearLaw(n_columns), n_jobs=1, **settings
+        )
+        return model.fit(units, propensity=known)
+
+    return fit
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from wcf_core.errors import InputError, WCFWarning
     from wcf_core.estimator import WassersteinCausalForest
     from wcf_core.grid import Grid
-    from wcf_core.inference.permutation import permutation_test
+    from wcf_core.inference.randomisation.permutation import permutation_test
     from wcf_core.inference.references import AverageOf
     from wcf_core.law import Law
     from wcf_core.units import Units
@@ -35,7 +35,7 @@ _MODULES = {
     "Units": "units",
     "WCFWarning": "errors",
     "WassersteinCausalForest": "estimator",
-    "permutation_test": "inference.permutation",
+    "permutation_test": "inference.randomisation.permutation",
 }
 
 

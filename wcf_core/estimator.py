@@ -12,14 +12,14 @@ import pandas as pd
 from sklearn.base import BaseEstimator, clone
 from sklearn.utils.validation import check_is_fitted
 
-from wcf_core import procedures
-from wcf_core import propensity as propensities
 from wcf_core.covariates import Encoder
-from wcf_core.crossfit import CrossFit
 from wcf_core.errors import InputError, unknown_name
-from wcf_core.feasibility import check_arms
+from wcf_core.forest import procedures
+from wcf_core.forest import propensity as propensities
+from wcf_core.forest.crossfit import CrossFit
+from wcf_core.forest.feasibility import check_arms
+from wcf_core.forest.questions import InferenceMethods
 from wcf_core.functionals import is_zero
-from wcf_core.inference.methods import InferenceMethods
 from wcf_core.law import Law, LawLearner, Sample
 from wcf_core.learners import ParticleBooster
 from wcf_core.parallel import serial_blas

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.spatial.distance import cdist, pdist
 
 from wcf_core.arrays import Floats, Ints
-from wcf_core.crossfit import CrossFit
+from wcf_core.forest.crossfit import CrossFit
 from wcf_core.law import Sample, chunks
 
 _MOST_ATOMS = 1_000

@@ -9,7 +9,7 @@ from applications.fit.request import Request
 from applications.readers.options import Kind
 from applications.readers.quantile_rows import units_from_rows
 from applications.readers.table import Table, read_table
-from applications.tables import format_value
+from applications.reporting.tables import format_value
 from wcf_core.errors import InputError, some
 from wcf_core.inference.labels import OVERALL
 from wcf_core.limits import check_limit

@@ -6,17 +6,17 @@ from importlib.metadata import version
 import numpy as np
 import pandas as pd
 
-from applications.figures.densities import DensityPanel, density_plot
-from applications.figures.style import Chart
 from applications.fit import tables
 from applications.fit.analysis import Analysis
 from applications.fit.findings import benchmark_name, findings
 from applications.plots import plot_balance, plot_effects, plot_overlap, plot_quantile_effects
-from applications.report import Block, Notice, Report, Section
-from applications.sources.source import sha256_of
-from applications.tables import Table
+from applications.readers.checksum import sha256_of
+from applications.reporting.charts import Chart
+from applications.reporting.report import Block, Notice, Report, Section
+from applications.reporting.tables import Table
 from wcf_core.inference.labels import OVERALL
 from wcf_core.inference.references import named_references
+from wcf_core.plots.densities import DensityPanel, density_plot
 
 _LIBRARIES = ("wasserstein-causal-forests", "numpy", "scipy", "pandas", "numba", "scikit-learn")
 _MOST_UNITS_DRAWN = 20_000

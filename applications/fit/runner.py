@@ -12,8 +12,8 @@ from applications.fit.loading import load
 from applications.fit.report import build_report
 from applications.fit.request import Request
 from applications.fit.tables import arms_sentence, effects_table, unit_table
-from applications.output import staged
-from applications.terminal import note, print_table, progress, say
+from applications.reporting.output import staged
+from applications.reporting.terminal import note, print_table, progress, say
 from wcf_core.errors import InputError, WCFWarning
 
 _STRATA_FILES = [f"strata.{suffix}" for suffix in ("csv", "tex", "png", "pdf")]

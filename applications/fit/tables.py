@@ -5,7 +5,8 @@ import pandas as pd
 
 from applications.fit.analysis import Analysis
 from applications.fit.loading import Data
-from applications.tables import Table, format_value, functional_label
+from applications.reporting.tables import Table, format_value
+from wcf_core.plots.labels import functional_label
 
 _SHOWN = ["estimate", "std_error", "ci_low", "ci_high", "p_value", "p_adjusted"]
 _ON_THE_ESTIMATES_SCALE = [*_SHOWN[:4], "band_low", "band_high"]

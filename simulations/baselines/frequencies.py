@@ -3,7 +3,7 @@
 import numpy as np
 
 from wcf_core.arrays import Floats
-from wcf_core.jit import kernel
+from wcf_core.kernels.jit import kernel
 
 _MODULUS = 2**31 - 1
 _MULTIPLIER = 16807

@@ -8,7 +8,7 @@ A leaf's left child is 0.
 import numpy as np
 
 from wcf_core.arrays import Floats, Ints
-from wcf_core.jit import kernel
+from wcf_core.kernels.jit import kernel
 
 _COVARIATE, _LEFT, _FIRST, _END = range(4)
 _LARGEST_LEAF = 15

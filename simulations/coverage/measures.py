@@ -9,9 +9,9 @@ from scipy.stats import norm
 from simulations.coverage.population import MODERATOR_POINTS, Population
 from simulations.coverage.samples import GRID
 from simulations.truth import strata
+from wcf_core.forest.questions import InferenceMethods
 from wcf_core.inference.effects import Effects
 from wcf_core.inference.estimates import Estimates
-from wcf_core.inference.methods import InferenceMethods
 
 ALPHA = 0.05
 # True values this small are zero up to the rounding of the quadrature.

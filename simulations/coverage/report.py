@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from applications.figures.forest import forest_plot
-from applications.figures.style import MUTED, Chart
-from applications.report import Block
-from applications.tables import Table
+from applications.reporting.charts import Chart
+from applications.reporting.report import Block
+from applications.reporting.tables import Table
 from simulations.coverage.samples import CLUSTERED, DESIGN_NAMES, EXPERIMENTS, POOR_OVERLAP
 from simulations.runner.study import Findings
+from wcf_core.plots.forest import forest_plot
+from wcf_core.plots.style import MUTED
 
 FULL_REPLICATIONS = 400
 

@@ -10,11 +10,11 @@ from simulations.metrics import average_effects, effect_errors, law_error, plug_
 from simulations.runner.cells import Row
 from simulations.truth import strata, truth_of
 from wcf_core.arrays import Floats
-from wcf_core.crossfit import HeldOut
-from wcf_core.folds import paper_folds
-from wcf_core.inference.scores import balancing_weights
+from wcf_core.forest.propensity import cross_fitted, with_seed
+from wcf_core.inference.targets import balancing_weights
 from wcf_core.law import LawLearner, Sample
-from wcf_core.propensity import cross_fitted, with_seed
+from wcf_core.learners.folds import paper_folds
+from wcf_core.learners.held_out import HeldOut
 
 N_LEVELS = 25
 N_FOLDS = 3

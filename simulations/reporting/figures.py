@@ -10,17 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from applications.figures.style import (
-    INK,
-    MUTED,
-    PAGE_WIDTH,
-    PALETTE,
-    Chart,
-    plain_log_ticks,
-    styled,
-)
+from applications.reporting.charts import Chart
 from simulations.designs import FAMILIES
 from simulations.reporting.labels import label, levels, replication_count
+from wcf_core.plots.style import INK, MUTED, PAGE_WIDTH, PALETTE, plain_log_ticks, styled
 
 # A series keeps its colour and marker in every figure, whatever else is drawn.
 _LOOKS = {

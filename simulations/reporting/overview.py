@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from applications.report import Block, Notice, Report, Section
-from applications.tables import Table
+from applications.reporting.report import Block, Notice, Report, Section
+from applications.reporting.tables import Table
 from simulations.reporting.labels import ordered, replication_count
 from simulations.reporting.published import MAIN_TABLES, compare, published
 from simulations.reporting.summaries import NOT_APPLICABLE

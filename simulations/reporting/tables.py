@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from applications.tables import Table
+from applications.reporting.tables import Table
 from simulations.reporting.labels import label, levels, ordered, replication_count
 
 _HEADERS = {"replications": "R", "K": "K", "M": "M", "value": "Difference", "se": "SE"}

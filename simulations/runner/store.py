@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 from filelock import FileLock
 
-from applications.output import staged
+from applications.reporting.output import staged
 from simulations.runner.cells import Cell, Row
 from wcf_core.errors import InputError
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from applications.report import Block
+from applications.reporting.report import Block
 from simulations.runner.cells import Cell
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from applications.report import Block
+from applications.reporting.report import Block
 from simulations.methods import PUBLISHED_METHODS, method_cell
 from simulations.reporting.figures import Panel, metric_panels, panel_chart
 from simulations.reporting.published import BRACKET_NOTE, sensitivity_entries, with_published

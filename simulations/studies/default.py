@@ -3,8 +3,8 @@
 import pandas as pd
 from scipy.stats import gmean
 
-from applications.report import Block
-from applications.tables import Table
+from applications.reporting.report import Block
+from applications.reporting.tables import Table
 from simulations.methods import METHOD_LABELS, method_cell
 from simulations.reporting.figures import Panel, panel_chart
 from simulations.reporting.labels import label, ordered

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from applications.report import Block
+from applications.reporting.report import Block
 from simulations.designs import FAMILIES
 from simulations.methods.paper import N_PARTICLES, paper_cell
 from simulations.methods.trial import N_LEVELS

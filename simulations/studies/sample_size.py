@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from applications.report import Block
+from applications.reporting.report import Block
 from simulations.designs import FAMILIES
 from simulations.methods import PUBLISHED_METHODS, method_cell
 from simulations.reporting.figures import Panel, panel_chart

@@ -15,8 +15,8 @@ import pandas as pd
 import pytest
 
 from applications import cli
-from applications.figures.style import Chart
 from applications.fit.example import example_records
+from applications.reporting.charts import Chart
 from tests.released import surface
 from wcf_core import WassersteinCausalForest
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from applications.tables import Table, csv_text
+from applications.reporting.tables import Table, csv_text
 from simulations.methods import method_cell
 from simulations.reporting.published import compare
 from simulations.runner.store import Store

@@ -1,8 +1,8 @@
 import pytest
 
-from applications.sources.store import DataStore
-from star.build import build_classrooms
-from star.records import get_records
+from applications.studies.sources.store import DataStore
+from star.data.build import build_classrooms
+from star.data.records import get_records
 
 
 @pytest.fixture(autouse=True)

@@ -9,11 +9,16 @@ from wcf_core.arrays import Floats, Ints
 from wcf_core.coerce import as_floats
 from wcf_core.errors import InputError, some
 from wcf_core.inference.checks import check_choice, warn
-from wcf_core.inference.covariates import as_numbers, as_table, completed, numeric_columns
 from wcf_core.inference.effects import tabulate
 from wcf_core.inference.estimates import Estimates
 from wcf_core.inference.labels import MAX_STRATA, aligned, unit_weights
 from wcf_core.inference.linear import Linear
+from wcf_core.inference.randomisation.adjustment import (
+    as_numbers,
+    as_table,
+    completed,
+    numeric_columns,
+)
 from wcf_core.inference.regression import Cell, regress
 from wcf_core.inference.scores import Scores
 from wcf_core.limits import check_limit

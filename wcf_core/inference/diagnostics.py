@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from wcf_core.arrays import Bools, Floats, Ints
-from wcf_core.crossfit import CrossFit
 from wcf_core.errors import some
+from wcf_core.forest.crossfit import CrossFit
 from wcf_core.inference.checks import warn
-from wcf_core.inference.covariates import as_numbers, as_table, numeric_columns
 from wcf_core.inference.display import Result
 from wcf_core.inference.labels import independent_groups, unit_weights
-from wcf_core.inference.scores import TARGETS, balancing_weights
+from wcf_core.inference.randomisation.adjustment import as_numbers, as_table, numeric_columns
+from wcf_core.inference.targets import TARGETS, balancing_weights
 from wcf_core.units import Units
 
 LOW, HIGH = 0.05, 0.95

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from wcf_core.arrays import Floats
-from wcf_core.crossfit import CrossFit
+from wcf_core.forest.crossfit import CrossFit
 from wcf_core.inference.estimates import Estimates
 from wcf_core.inference.labels import OVERALL, Stratum, unit_weights
 from wcf_core.inference.linear import Linear
 from wcf_core.inference.regression import Cell, regress
-from wcf_core.inference.scores import TARGETS, Scores
+from wcf_core.inference.scores import Scores
+from wcf_core.inference.targets import TARGETS
 
 T = TypeVar("T", bound=Estimates)
 

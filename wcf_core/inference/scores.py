@@ -4,17 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wcf_core.arrays import Bools, Floats, Ints
-from wcf_core.crossfit import CrossFit
-from wcf_core.inference.checks import check_choice
+from wcf_core.arrays import Bools, Floats
+from wcf_core.forest.crossfit import CrossFit
 from wcf_core.inference.outcomes import Outcomes
+from wcf_core.inference.targets import balancing_weights
 from wcf_core.units import Units
-
-TARGETS = {
-    "all": "all units",
-    "treated": "the treated",
-    "overlap": "the overlap population",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +27,6 @@ class Scores:
     resolution: Floats  # (J,)
     constant: Bools  # (J,)
     gradients: dict[int, Floats]  # column of a learned reference -> (R, n, K) scores
-
-
-def balancing_weights(A: Floats | Ints, propensity: Floats, target: str) -> Floats:
-    """Weights that make each arm resemble the target population."""
-    check_choice(target, list(TARGETS), "target")
-    tilt = {"all": 1.0, "treated": propensity, "overlap": propensity * (1 - propensity)}[target]
-    return tilt / np.where(A == 1, propensity, 1 - propensity)
 
 
 def compute_scores(cross_fit: CrossFit, outcomes: Outcomes, target: str) -> Scores:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wcf_core.arrays import Floats, Ints
-from wcf_core.jit import inlined, kernel
+from wcf_core.kernels.jit import inlined, kernel
 from wcf_core.kernels.lanes import LANES, load, multiply_add, splat, store, total
 
 DEPTH = 3

@@ -6,7 +6,7 @@ Clouds are (n, M, W), outcomes (n, W) and weights (W,), all padded with zeros to
 import numpy as np
 
 from wcf_core.arrays import Floats
-from wcf_core.jit import inlined, kernel
+from wcf_core.kernels.jit import inlined, kernel
 from wcf_core.kernels.lanes import LANES, load, multiply_add, root, splat, store, totals
 
 

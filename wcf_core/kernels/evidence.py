@@ -3,7 +3,7 @@
 import numpy as np
 
 from wcf_core.arrays import Floats, Ints
-from wcf_core.jit import inlined, kernel
+from wcf_core.kernels.jit import inlined, kernel
 
 SIZES = 13  # prior variances that a group may have: none, then a geometric ladder
 LADDER = 4.0

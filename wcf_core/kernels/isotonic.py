@@ -3,7 +3,7 @@
 import numpy as np
 
 from wcf_core.arrays import Floats, Ints
-from wcf_core.jit import inlined, kernel
+from wcf_core.kernels.jit import inlined, kernel
 
 
 @inlined

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wcf_core.arrays import Floats
-from wcf_core.jit import kernel
+from wcf_core.kernels.jit import kernel
 
 FLAT = 1e-12
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from wcf_core.arrays import Floats, Ints
-from wcf_core.jit import inlined, kernel
 from wcf_core.kernels.binned_tree import NODES
+from wcf_core.kernels.jit import inlined, kernel
 from wcf_core.kernels.lanes import LANES, load, multiply_add, splat, store, total
 
 CAUTION = 1.5  # standard errors, squared, that a change must exceed before any of it is made

@@ -6,8 +6,8 @@ Where weights w (K,) are given, each particle's first K entries are then made no
 import numpy as np
 
 from wcf_core.arrays import Floats, Ints
-from wcf_core.jit import inlined, kernel
 from wcf_core.kernels.isotonic import pool_violators
+from wcf_core.kernels.jit import inlined, kernel
 from wcf_core.kernels.lanes import LANES, any_below, load, store
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wcf_core.arrays import Floats
-from wcf_core.jit import kernel
+from wcf_core.kernels.jit import kernel
 from wcf_core.kernels.lanes import LANES, load, multiply_add, root, splat, store, total
 
 

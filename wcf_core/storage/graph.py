@@ -17,20 +17,21 @@ import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils import all_estimators
 
-from wcf_core.adaptive.booster import AdaptiveBooster, Member
-from wcf_core.adaptive.calibration import Calibration
-from wcf_core.adaptive.coordinates import Coordinates
-from wcf_core.adaptive.features import Curves, Features
-from wcf_core.adaptive.probability import Probability
-from wcf_core.adaptive.start import Start
-from wcf_core.adaptive.terms import Terms
-from wcf_core.adaptive.two_part import AdaptiveTwoPart
 from wcf_core.covariates import Covariate, Encoder
-from wcf_core.crossfit import CrossFit, HeldOut
 from wcf_core.errors import InputError, WCFWarning
+from wcf_core.forest.crossfit import CrossFit
 from wcf_core.grid import Grid
 from wcf_core.law import Sample
 from wcf_core.learners import ParticleBooster, TunedBooster, TwoPart
+from wcf_core.learners.adaptive.booster import AdaptiveBooster, Member
+from wcf_core.learners.adaptive.calibration import Calibration
+from wcf_core.learners.adaptive.coordinates import Coordinates
+from wcf_core.learners.adaptive.features import Curves, Features
+from wcf_core.learners.adaptive.probability import Probability
+from wcf_core.learners.adaptive.start import Start
+from wcf_core.learners.adaptive.terms import Terms
+from wcf_core.learners.adaptive.two_part import AdaptiveTwoPart
+from wcf_core.learners.held_out import HeldOut
 from wcf_core.learners.trees import Ensemble
 from wcf_core.units import Units
 

@@ -1,0 +1,1 @@
+"""Tables, charts and reports, and how they reach the terminal and the disk."""

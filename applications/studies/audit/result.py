@@ -1,0 +1,116 @@
+"""What a study's `audit` returns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from applications.reporting.report import Block
+from applications.studies.data.flow import SampleFlow
+from applications.studies.data.hashes import array_sha256
+from applications.studies.sources.provenance import Input
+
+Verdict = Literal["holds", "holds in part", "not established", "contradicted", "not checked"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """Something computed from the inputs, against its published or pinned value."""
+
+    check: str
+    expected: str
+    found: str
+    passed: bool
+
+    @classmethod
+    def close(cls, check: str, found: Any, expected: Any, tolerance: float = 0.0) -> "Check":
+        """Numbers, or lists of them, that may differ by `tolerance`."""
+        ours, theirs = (np.asarray(values, dtype=float).ravel() for values in (found, expected))
+        passed = ours.shape == theirs.shape and bool((np.abs(ours - theirs) <= tolerance).all())
+        return cls(check, _listed(theirs, tolerance), _listed(ours, tolerance), passed)
+
+    @classmethod
+    def hashed(cls, check: str, array: Any, sha256: str) -> "Check":
+        """An array against its pinned SHA-256, or the first digits of it."""
+        found = array_sha256(array)
+        return cls(check, sha256[:16], found[:16], found.startswith(sha256))
+
+
+def _listed(values: np.ndarray, tolerance: float) -> str:
+    decimals = max(0, int(np.ceil(-np.log10(tolerance) - 1e-9))) if tolerance else 12
+    return ", ".join(f"{round(value, decimals):z.12g}" for value in values)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`evidence` holds computed figures. `inference` is our reading of them, and marked so."""
+
+    claim: str
+    verdict: Verdict
+    evidence: str
+    inference: str = ""
+
+
+def sign_verdict(effect: pd.Series, sign: int) -> Verdict:
+    """Whether the 95% interval of a row of estimates lies wholly on the claimed side of zero."""
+    low, high = sorted([sign * effect["ci_low"], sign * effect["ci_high"]])
+    return "holds" if low > 0 else "contradicted" if high < 0 else "not established"
+
+
+def interval_text(effect: pd.Series) -> str:
+    """Such as "+0.161 (95% CI +0.107 to +0.215)"."""
+    ends = effect[["estimate", "ci_low", "ci_high"]]
+    spec = "+z,.0f" if ends.abs().max() >= 100 else "+z.3f"
+    return "{} (95% CI {} to {})".format(*(format(value, spec) for value in ends))
+
+
+@dataclass(frozen=True, eq=False)
+class Choices:
+    """What the analysis's choices do to its estimates.
+
+    `rows` is made of `choice_rows` frames. `plotted` maps each functional in the specification
+    plot to its axis label. `details` are further tables and paragraphs.
+    """
+
+    rows: pd.DataFrame
+    plotted: Mapping[str, str]
+    note: str = ""
+    details: Sequence[Block] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Reanalysis:
+    """`published` and `ours` are indexed by functional, with `estimate` and `std_error`.
+
+    `design` says how ours was fitted, and `scale` labels the axis of the estimates.
+    """
+
+    design: str
+    published: pd.DataFrame
+    ours: pd.DataFrame
+    scale: str
+    details: Sequence[Block] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Audit:
+    """`table` is the analysis table, and `codebook` describes each of its columns.
+
+    `absent` says which findings need files that this run did not have. `shipped` lists inputs
+    that ship with the package, as provenance rows. Files from the data store are added to them.
+    """
+
+    description: str
+    route: str
+    flow: SampleFlow
+    table: pd.DataFrame
+    codebook: Mapping[str, str]
+    checks: Sequence[Check]
+    choices: Choices
+    reanalysis: Reanalysis
+    claims: Sequence[Claim]
+    findings: Sequence[Block] = ()
+    absent: Sequence[str] = ()
+    shipped: Sequence[Input] = ()

@@ -1,0 +1,1 @@
+"""Tools for building an analysis table and accounting for it."""

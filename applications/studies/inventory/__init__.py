@@ -1,0 +1,1 @@
+"""`wcf data`: list, fetch and verify the source files."""

@@ -1,0 +1,1 @@
+"""Checks of the table, what each choice does, and which of the paper's claims survive."""

@@ -1,0 +1,1 @@
+"""The paper's analysis of the table, beside the numbers that it prints."""

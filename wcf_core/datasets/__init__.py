@@ -1,0 +1,5 @@
+"""Example data."""
+
+from wcf_core.datasets.survey import example_records
+
+__all__ = ["example_records"]

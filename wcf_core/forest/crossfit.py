@@ -1,0 +1,51 @@
+"""What a fit leaves behind: the units, held-out models and propensities, and the final law."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from wcf_core.arrays import Floats
+from wcf_core.functionals import Functional
+from wcf_core.law import LawLearner, Sample, arm_means
+from wcf_core.learners.held_out import HeldOut
+from wcf_core.parallel import run_all, serial_blas
+from wcf_core.units import Units
+
+
+@dataclass(frozen=True, eq=False)
+class CrossFit:
+    """All that inference sees of a fit: n units, R repeated splits, J columns of a functional."""
+
+    units: Units
+    propensity: Floats  # (R, n)
+    has_zero_mass: bool
+    sample: Sample
+    splits: Sequence[HeldOut]
+    final: LawLearner
+    n_jobs: int | None = None
+
+    def observed(self, h: Functional) -> Floats:
+        """(n, J), averaged over the units' redraws where they have any."""
+        draws = [self.units.Q] if self.units.draws is None else self.units.draws
+        return np.mean([h(Q) for Q in draws], axis=0).reshape(len(self.units), -1)
+
+    def held_out(self, h: Functional) -> Floats:
+        """(R, 2, n, J): the outcome regressions of both arms, out of fold."""
+        with serial_blas():
+            return np.stack([split.means(self.sample.X, h, self.n_jobs) for split in self.splits])
+
+    def fitted(self, h: Functional) -> Floats:
+        """(2, n, J): the same from the final law, which saw every unit."""
+        halves = [X for X in np.array_split(self.sample.X, 2) if len(X)]
+        with serial_blas():
+            parts = run_all([partial(arm_means, self.final, X, h) for X in halves], self.n_jobs)
+        return np.concatenate(parts, axis=1)
+
+    def energy_scores(self) -> Floats:
+        """(n,): held-out unsmoothed energy scores on the observed arm, averaged over splits."""
+        with serial_blas():
+            return np.mean([split.energy_scores(self.sample) for split in self.splits], axis=0)

@@ -1,0 +1,48 @@
+"""Whether a sample can be cross-fitted at all."""
+
+import numpy as np
+
+from wcf_core.arrays import Ints
+from wcf_core.errors import InputError
+from wcf_core.law import Sample
+from wcf_core.learners.folds import cluster_folds
+from wcf_core.limits import MIN_PER_ARM
+
+_ATTEMPTS = 20
+
+
+def check_arms(sample: Sample) -> None:
+    counted = sample.counted()
+    controls, treated = np.bincount(counted.A, minlength=2)
+    of_weight = "" if len(counted) == len(sample) else " of positive weight"
+    if min(controls, treated) == 0:
+        raise InputError(
+            f"There is only one arm: {treated} treated and {controls} control units{of_weight}. "
+            "An effect needs both; check how the treatment is coded."
+        )
+    if min(controls, treated) < MIN_PER_ARM:
+        raise InputError(
+            f"Too few units: {treated} treated and {controls} control{of_weight}. "
+            f"Cross-fitting needs at least {MIN_PER_ARM} in each arm; add units."
+        )
+    if counted.cluster is not None:
+        controls, treated = (np.unique(counted.cluster[arm == counted.A]).size for arm in (0, 1))
+        if min(controls, treated) < 2:
+            raise InputError(
+                f"Of {np.unique(counted.cluster).size} clusters, {treated} hold treated units and "
+                f"{controls} hold controls. Each arm must appear in at least 2 clusters, or its "
+                "effect cannot be told from that cluster's. Add clusters, or use finer ones."
+            )
+
+
+def usable_folds(sample: Sample, seed: int, n_folds: int) -> Ints:
+    """Folds of whole clusters, outside each of which both arms have a unit that counts."""
+    strata = sample.A if sample.weight is None else np.where(sample.weight > 0, sample.A, 2)
+    for attempt in range(_ATTEMPTS):
+        folds = cluster_folds(strata, sample.cluster, seed + attempt, n_folds)
+        if all(np.unique(folds[strata == arm]).size > 1 for arm in (0, 1)):
+            return np.unique(folds, return_inverse=True)[1]
+    raise InputError(
+        f"No split into {n_folds} folds of whole clusters leaves both arms in every training "
+        "set. Raise n_folds, or use finer clusters."
+    )

@@ -1,0 +1,124 @@
+"""The two ways in which learners, folds and propensity models make one cross-fitted analysis."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.linear_model import LogisticRegression
+
+from wcf_core.arrays import Floats
+from wcf_core.errors import InputError
+from wcf_core.forest.feasibility import usable_folds
+from wcf_core.forest.propensity import cross_fitted, fitted_outside, with_seed
+from wcf_core.functionals import is_zero
+from wcf_core.law import LawLearner, Sample
+from wcf_core.learners import ParticleBooster, TunedBooster, TwoPart
+from wcf_core.learners.adaptive.booster import AdaptiveBooster
+from wcf_core.learners.adaptive.probability import Probability
+from wcf_core.learners.adaptive.two_part import AdaptiveTwoPart
+from wcf_core.learners.folds import paper_folds
+from wcf_core.learners.held_out import HeldOut
+from wcf_core.parallel import run_all
+
+PAPER_FOLDS, PAPER_PROPENSITY_FOLDS, PAPER_CLIP = 3, 5, 0.02
+PAPER_PENALTIES = (0, 50, 500)
+_PAPER_PROPENSITY_SEED = 31
+_FOLDS, _CLIP = 5, 0.01
+
+
+@dataclass(frozen=True)
+class Plan:
+    """An estimator's settings. None leaves a choice to the procedure."""
+
+    learner: Any
+    classifier: Any
+    known_propensity: Floats | None
+    two_part: bool
+    contrast_penalties: Sequence[float] | None
+    n_folds: int | None
+    propensity_folds: int | None
+    clip: float | None
+    n_jobs: int | None
+
+
+class Split(NamedTuple):
+    held_out: HeldOut
+    propensity: Floats
+    final: LawLearner | None  # fitted on every unit, in the first repeat only
+
+
+def published(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
+    """The paper: the folds that choose the penalty also supply the outcome regressions."""
+    sample = replace(sample, cluster=None, weight=None)
+    seed, with_final = seed + repeat, repeat == 0
+    learner = ParticleBooster() if plan.learner is None else with_seed(plan.learner, seed)
+    n_folds = plan.n_folds or PAPER_FOLDS
+    tuned = None
+    if isinstance(learner, ParticleBooster):
+        penalties = PAPER_PENALTIES if plan.contrast_penalties is None else plan.contrast_penalties
+        tuned = TunedBooster(learner, penalties, n_folds, seed, plan.n_jobs)
+        learner = tuned.tune(_not_zero(sample, n_folds) if plan.two_part else sample)
+    if plan.two_part:
+        learner, tuned = TwoPart(learner), None
+
+    def propensity() -> Floats:
+        if plan.known_propensity is not None:
+            return plan.known_propensity
+        model = LogisticRegression(max_iter=2000) if plan.classifier is None else plan.classifier
+        state = seed + _PAPER_PROPENSITY_SEED
+        parts = paper_folds(sample.A, state, plan.propensity_folds or PAPER_PROPENSITY_FOLDS)
+        varies = np.ptp(sample.X, axis=0) > 0  # a constant would only disturb the solver
+        X = sample.X[:, varies] if varies.any() else np.zeros((len(sample), 1))
+        return cross_fitted(with_seed(model, state), X, sample.A, parts, plan.clip or PAPER_CLIP)
+
+    folds = paper_folds(sample.A, seed, n_folds)
+    fits = HeldOut.tasks(learner, sample, folds) if tuned is None else []
+    tasks: list[Callable[[], Any]] = [_final_fit(learner, sample, with_final), propensity, *fits]
+    final, e, *learners = run_all(tasks, plan.n_jobs)
+    if tuned is None:
+        return Split(HeldOut(learners, folds), e, final)
+    tuned.booster_ = final
+    return Split(tuned.held_out_, e, tuned if with_final else None)
+
+
+def nested(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
+    """One partition into whole clusters; every choice is made inside a training set."""
+    seed = int(np.random.SeedSequence([seed, repeat]).generate_state(1)[0])
+    learner = with_seed(AdaptiveBooster() if plan.learner is None else plan.learner, seed)
+    if plan.two_part:
+        learner = AdaptiveTwoPart(learner, seed)
+    folds = usable_folds(sample, seed, plan.n_folds or _FOLDS)
+
+    def propensity(fold: int) -> Floats:
+        train, X = sample.subset(folds != fold).counted(), sample.X[folds == fold]
+        if plan.classifier is None:
+            return Probability(seed).fit(train, train.A, by_arm=False).predict(X)
+        return fitted_outside(with_seed(plan.classifier, seed), train, X)
+
+    fits = HeldOut.tasks(learner, sample, folds)
+    estimated = range(len(fits) if plan.known_propensity is None else 0)
+    tasks: list[Callable[[], Any]] = [_final_fit(learner, sample, repeat == 0), *fits]
+    final, *results = run_all(tasks + [partial(propensity, f) for f in estimated], plan.n_jobs)
+    e = plan.known_propensity
+    if e is None:
+        e, clip = np.empty(len(sample)), plan.clip or _CLIP
+        for fold in estimated:
+            e[folds == fold] = np.clip(results[len(fits) + fold], clip, 1 - clip)
+    return Split(HeldOut(results[: len(fits)], folds), e, final)
+
+
+def _not_zero(sample: Sample, n_folds: int) -> Sample:
+    rest = sample.subset(is_zero(sample.Q) == 0)
+    if len(rest) < 2 * n_folds:
+        raise InputError(
+            f"Only {len(rest)} units are not zero throughout: too few for the paper's two-part "
+            "model to choose its penalty. Use the default estimator."
+        )
+    return rest
+
+
+def _final_fit(learner: LawLearner, sample: Sample, wanted: bool) -> Callable[[], Any]:
+    return lambda: clone(learner).fit(sample) if wanted else None

@@ -1,0 +1,1 @@
+"""Tests that redraw the treatment as the design drew it, and so need no model."""

@@ -1,0 +1,61 @@
+"""Energy-score boosting of one fold's particle clouds."""
+
+import numpy as np
+
+from wcf_core.arrays import Floats, Ints
+from wcf_core.kernels.binned_tree import grow_binned_tree
+from wcf_core.kernels.energy import scores_and_targets
+from wcf_core.kernels.lanes import aligned, padded
+from wcf_core.kernels.shrunk_leaves import shrunk_moves, summarise_target
+from wcf_core.kernels.stepping import advance
+from wcf_core.learners.adaptive.bins import Bins
+from wcf_core.learners.adaptive.robust import typical_size
+from wcf_core.learners.adaptive.stopping import Fold
+from wcf_core.learners.trees import UNCONSTRAINED, Ensemble
+
+_RATE = 1.1  # a step's length, in energy scores: about half the distance between two draws
+_MIN_LEAF = 7.5
+
+
+class ParticleRun:
+    """Clouds (n, M, W) of the fold's rows. Held-out units move too, but teach nothing."""
+
+    def __init__(
+        self,
+        fold: Fold,
+        clouds: Floats,
+        pattern: Floats,
+        Z: Floats,
+        A: Ints,
+        weight: Floats,
+        bins: Bins,
+        epsilon: float,
+    ) -> None:
+        self.clouds, self.bins, self.epsilon, self.n = clouds, bins, epsilon, fold.n_train
+        self.Z, self.A, self.weight = padded(Z[fold.rows]), A[fold.rows], weight[fold.rows]
+        self.codes = np.ascontiguousarray(bins.codes[:, fold.rows])
+        outward = pattern - pattern.mean(axis=0)
+        self.outward = outward / np.sqrt(np.sum(outward**2) / len(outward) + 1e-12)
+        self.target = aligned(self.n, *pattern.shape)
+        self.ones = np.ones(pattern.shape[1])
+        self.trees: list[tuple[Ints, Ints, Floats]] = []
+        self._score()
+
+    def step(self) -> None:
+        summary, *noise = summarise_target(self.target, self.outward, self.weight)
+        feature, cut, node = grow_binned_tree(
+            self.codes, self.bins.counts, self.A, self.weight, summary, _MIN_LEAF
+        )
+        reach = _RATE * np.minimum(self.scores, 3 * typical_size(self.scores))
+        moves = shrunk_moves(self.target, node, self.A, self.weight, reach, *noise)
+        advance(self.clouds, node, self.A, moves, UNCONSTRAINED, self.clouds)
+        self.trees.append((feature, cut, moves))
+        self._score()
+
+    def ensemble(self, rounds: int) -> Ensemble:
+        trees = [self.bins.tree(*tree) for tree in self.trees[:rounds]]
+        return Ensemble.of(trees, self.outward.shape)
+
+    def _score(self) -> None:
+        scores = scores_and_targets(self.clouds, self.Z, self.ones, self.epsilon, self.target)
+        self.scores, self.losses = scores[: self.n], (scores * self.weight)[self.n :]

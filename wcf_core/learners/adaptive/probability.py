@@ -1,0 +1,143 @@
+"""The default model of a yes-or-no outcome: treatment, or a unit's being zero throughout."""
+
+from typing import Self
+
+import numpy as np
+from scipy.special import expit, logit
+
+from wcf_core.arrays import Floats, Ints
+from wcf_core.kernels.binned_tree import NODES, grow_binned_tree
+from wcf_core.kernels.lanes import LANES
+from wcf_core.law import Sample
+from wcf_core.learners.adaptive.bins import Bins
+from wcf_core.learners.adaptive.calibration import Calibration
+from wcf_core.learners.adaptive.ridge import Ridge, evidence_weights, predict
+from wcf_core.learners.adaptive.screening import choose_terms
+from wcf_core.learners.adaptive.stopping import Fold, Stop, boost_until_stale, inner_folds
+from wcf_core.learners.adaptive.terms import Terms
+from wcf_core.learners.trees import Ensemble
+
+_NEWTON_STEPS = 4
+_RATE = 0.25
+_LEAF_RIDGE = 4.0
+_MIN_LEAF = 14.5
+# Standard errors by which trees must beat the smooth model to be tried alone, and to be kept.
+_HINT_OF_GAIN, _REAL_GAIN = 1.0, 1.7
+
+
+class Probability:
+    """A smooth logistic model, then boosted trees, then calibration, all judged on inner folds."""
+
+    def __init__(self, random_state: int | None = None) -> None:
+        self.random_state = random_state
+
+    def fit(self, sample: Sample, y: Ints, by_arm: bool) -> Self:
+        """The chance that y is 1 given the covariates, and if `by_arm` the arm too."""
+        y = y if sample.weight is None else y[sample.weight > 0]
+        sample = sample.counted()
+        weight, A = evidence_weights(sample.weight, len(sample)), sample.A * by_arm
+        rate = (y @ weight + 0.5 * (y.min() < y.max())) / (weight.sum() + (y.min() < y.max()))
+        self.calibration_, self.members_ = Calibration.constant(rate), []
+        folds = inner_folds(y, sample.cluster, self.random_state)
+        if not folds or y.min() == y.max():
+            return self
+        self.terms_ = choose_terms(sample.X, A, sample.source, y[None].astype(float), weight)
+        design, bins = self.terms_.design(sample.X, A), Bins.learn(np.column_stack([sample.X, A]))
+        models = []
+        for fold in folds:
+            rows = fold.train
+            cluster = None if sample.cluster is None else sample.cluster[rows]
+            models.append(_logistic(self.terms_, design[rows], y[rows], weight[rows], cluster))
+        held = np.concatenate([fold.held for fold in folds])
+        evidence = weight[held]
+        if sample.cluster is not None:
+            evidence = evidence / _design_effect(evidence * (y[held] - rate), sample.cluster[held])
+
+        def boost(starts: list[Floats]) -> tuple[list[_LogitRun], Stop]:
+            pairs = zip(folds, starts, strict=True)
+            runs = [_LogitRun(f, predict(coef, design)[0], y, weight, bins) for f, coef in pairs]
+            return runs, boost_until_stale(runs)
+
+        runs, stop = boost(models)
+        gain = stop.gain * np.sqrt(evidence.sum() / weight[held].sum())
+        if gain > _HINT_OF_GAIN:
+            # Steps are easier to draw on a flat start than over a curve's attempt at them.
+            flat = [np.c_[np.zeros((1, design.shape[1])), logit(rate)]] * len(folds)
+            flat_runs, flat_stop = boost(flat)
+            if flat_stop.losses.sum() < stop.losses.sum():
+                models, runs, stop, gain = flat, flat_runs, flat_stop, np.inf
+        rounds = stop.rounds if gain > _REAL_GAIN else 0
+        self.members_ = [(c, run.ensemble(rounds)) for c, run in zip(models, runs, strict=True)]
+        logits = np.concatenate([run.held_out_logits[rounds] for run in runs])
+        self.calibration_ = Calibration.learn(logits, y[held], evidence, rate)
+        return self
+
+    def predict(self, X: Floats, arm: int = 0) -> Floats:
+        logits = np.zeros(len(X))
+        if self.members_:
+            design, with_arm = self.terms_.design(X, float(arm)), np.column_stack([X, logits + arm])
+            moved = np.zeros((len(X), 1, LANES))
+            for coef, trees in self.members_:
+                logits += predict(coef, design)[0]
+                trees.move(moved, with_arm, 0)
+            logits = (logits + moved[:, 0, 0]) / len(self.members_)
+        return self.calibration_(logits)
+
+
+def _design_effect(residual: Floats, cluster: Ints) -> float:
+    """How many clustered units are worth one independent one."""
+    return max(float(np.sum(np.bincount(cluster, residual) ** 2) / (residual @ residual)), 1.0)
+
+
+def _logistic(
+    terms: Terms, design: Floats, y: Ints, weight: Floats, cluster: Ints | None
+) -> Floats:
+    coef = np.zeros((1, design.shape[1] + 1))
+    coef[0, -1] = logit((y @ weight + 0.5) / (weight.sum() + 1))
+    for _ in range(_NEWTON_STEPS):
+        logits = predict(coef, design)
+        p = expit(logits[0])
+        curvature = np.maximum(p * (1 - p), 0.02)  # bounds the pull of one surprising unit
+        ridge = Ridge(terms, design, weight * curvature, cluster)
+        coef, _ = ridge.fit(logits + (y - p) / curvature, coef, known_noise=True)
+    return coef
+
+
+class _LogitRun:
+    """Newton boosting of one fold's log odds."""
+
+    def __init__(self, fold: Fold, logits: Floats, y: Ints, weight: Floats, bins: Bins) -> None:
+        self.logits, self.y, self.weight = logits[fold.rows], y[fold.rows], weight[fold.rows]
+        self.bins, self.n = bins, fold.n_train
+        self.codes = np.ascontiguousarray(bins.codes[:, fold.rows])
+        self.target, self.one_arm = np.zeros((self.n, LANES)), np.zeros(self.n, dtype=np.int64)
+        self.trees: list[tuple[Ints, Ints, Floats]] = []
+        self.held_out_logits: list[Floats] = []
+        self._score()
+
+    def step(self) -> None:
+        p, weight = expit(self.logits[: self.n]), self.weight[: self.n]
+        self.target[:, 0] = weight * (self.y[: self.n] - p)
+        feature, cut, node = grow_binned_tree(
+            self.codes, self.bins.counts, self.one_arm, weight, self.target, _MIN_LEAF
+        )
+        slope = np.bincount(node[: self.n], self.target[:, 0], NODES)
+        curvature = np.bincount(node[: self.n], weight * p * (1 - p), NODES) + _LEAF_RIDGE
+        # A leaf moves only by as much as its slope exceeds its noise.
+        values = _RATE * slope / curvature * (1 - curvature / np.maximum(slope**2, curvature))
+        self.logits = self.logits + values[node]
+        self.trees.append((feature, cut, values))
+        self._score()
+
+    def ensemble(self, rounds: int) -> Ensemble:
+        spread = np.ones((2, 1, LANES))
+        trees = [
+            self.bins.tree(feature, cut, np.multiply.outer(values, spread))
+            for feature, cut, values in self.trees[:rounds]
+        ]
+        return Ensemble.of(trees, (1, LANES))
+
+    def _score(self) -> None:
+        logits, y = self.logits[self.n :], self.y[self.n :]
+        self.held_out_logits.append(logits.copy())
+        self.losses = self.weight[self.n :] * (np.logaddexp(0, logits) - y * logits)

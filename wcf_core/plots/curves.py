@@ -1,0 +1,76 @@
+"""Effect curves with their pointwise intervals and simultaneous bands."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from wcf_core.inference.conditional import ConditionalEffects
+from wcf_core.inference.effects import QuantileEffects
+from wcf_core.plots.forest import shared_legend
+from wcf_core.plots.labels import functional_label, stratum_label
+from wcf_core.plots.panels import panel_grid
+from wcf_core.plots.style import INK, PALETTE, styled, wrapped
+
+# With fewer points than this, a line would suggest values that were not estimated.
+_LEAST_FOR_A_LINE = 5
+
+
+@styled()
+def plot_quantile_effects(
+    curve: QuantileEffects, outcome: str = "the outcome", level: float = 0.95
+) -> Figure:
+    """The effect at each quantile level, in a panel for each stratum."""
+    panels = dict(iter(curve.tidy(level).groupby("stratum", sort=False)))
+    single = len(panels) == 1
+    titles = ["" if single else stratum_label(stratum) for stratum in panels]
+    figure, axes = panel_grid(titles, 2.9 if single else 2.0, sharey=True)
+    for ax, table in zip(axes, panels.values(), strict=True):
+        _draw_curve(ax, table["quantile"], table, level)
+        ax.set_xlim(0, 1)
+        ax.xaxis.set_major_formatter(PercentFormatter(1))
+        ax.set_xticks(np.linspace(0, 1, 11 if single else 5))
+    return _finished(figure, "Quantile level within the unit", f"Effect on {outcome}")
+
+
+@styled()
+def plot_conditional_effects(
+    effects: ConditionalEffects, moderator: str = "Moderator", level: float = 0.95
+) -> Figure:
+    """The effect along the moderator, in a panel for each functional."""
+    panels = dict(iter(effects.tidy(level).groupby("functional", sort=False)))
+    titles = [functional_label(str(name)) for name in panels]
+    figure, axes = panel_grid(titles, 2.9 if len(panels) == 1 else 1.9)
+    for ax, table in zip(axes, panels.values(), strict=True):
+        _draw_curve(ax, table["moderator"], table, level)
+        ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    return _finished(figure, moderator, "Effect")
+
+
+def _draw_curve(ax: Axes, x: pd.Series, table: pd.DataFrame, level: float) -> None:
+    colour, share = PALETTE[0], f"{100 * level:g}%"
+    bounded = np.isfinite(table["std_error"])
+    joined = len(table) >= _LEAST_FOR_A_LINE
+    for name, label, alpha in (
+        ("band", f"{share} simultaneous band", 0.15),
+        ("ci", f"{share} pointwise interval", 0.3),
+    ):
+        low, high = (table[f"{name}_{end}"].where(bounded) for end in ("low", "high"))
+        if joined:
+            ax.fill_between(x, low, high, color=colour, alpha=alpha, linewidth=0, label=label)
+        else:
+            ax.vlines(x, low, high, color=colour, alpha=alpha, linewidth=7, label=label)
+    ax.plot(x, table["estimate"].where(bounded), "-" if joined else "o", label="Estimate")
+    if not bounded.all():
+        lone = table["estimate"].mask(bounded)
+        ax.plot(x, lone, "o", color=colour, markerfacecolor="white", markersize=3, label="No SE")
+    ax.axhline(0, color=INK, linewidth=0.7, zorder=1)
+    ax.grid(axis="y")
+
+
+def _finished(figure: Figure, xlabel: str, ylabel: str) -> Figure:
+    figure.supxlabel(wrapped(xlabel, 90), fontsize="medium")
+    figure.supylabel(wrapped(ylabel, 44), fontsize="medium")
+    shared_legend(figure)
+    return figure

@@ -1,0 +1,53 @@
+"""Effects, contrasts and projection coefficients, with their intervals."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from wcf_core.inference.estimates import Estimates
+from wcf_core.plots.forest import draw_forest, forest_plot
+from wcf_core.plots.labels import functional_label, stratum_label
+from wcf_core.plots.panels import panel_grid
+from wcf_core.plots.style import styled, wrapped
+
+_IN_OUTCOME_UNITS = ("mean", "sd", "upper_mean", "p10", "p90", "reference")
+
+
+@styled()
+def plot_effects(effects: Estimates, outcome: str = "the outcome", level: float = 0.95) -> Figure:
+    """A forest plot of `effects()`, a contrast or a projection.
+
+    With strata or terms there is a panel for each functional. An estimate whose error could not
+    be estimated has no bar, and says so.
+    """
+    table = effects.tidy(level)
+    bounded = np.isfinite(table["std_error"])
+    frame = table[["estimate"]].join(table[["ci_low", "ci_high"]].where(bounded))
+    frame["note"] = np.where(bounded, "", "no SE")
+    functionals = table["functional"].map(str)
+    rows = table.iloc[:, 1].map(stratum_label)
+    interval = f"{100 * level:g}% interval"
+    if rows.nunique() == 1:
+        axis = functionals.map(lambda name: f"{_axis_label(name, outcome)}, with {interval}")
+        return forest_plot(frame.assign(label=functionals.map(functional_label), panel=axis))
+    return _panel_for_each(frame.assign(label=rows), functionals, f"Effect, with {interval}")
+
+
+def _panel_for_each(frame: pd.DataFrame, functionals: pd.Series, xlabel: str) -> Figure:
+    names, labels = list(functionals.unique()), list(frame["label"].unique())
+    lines = max(wrapped(label).count("\n") + 1 for label in labels)
+    height = 0.6 + len(labels) * (0.07 + 0.13 * lines)
+    figure, axes = panel_grid([functional_label(name) for name in names], height, sharey=True)
+    for ax, name in zip(axes, names, strict=True):
+        draw_forest(ax, frame[functionals == name], labels=labels)
+        ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    figure.supxlabel(xlabel, fontsize="medium")
+    return figure
+
+
+def _axis_label(functional: str, outcome: str) -> str:
+    """Functionals share an axis only if they are known to share a unit."""
+    if functional in _IN_OUTCOME_UNITS or functional.startswith("reference_"):
+        return f"Effect, in units of {outcome}"
+    return f"Effect on {functional_label(functional).lower()}"
