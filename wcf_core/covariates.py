@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -63,6 +63,21 @@ class Covariate:
                 stacklevel=4,
             )
 
+    def named_columns(self, values: pd.Series, drop_first: bool) -> dict[str, Floats]:
+        """The same columns for a reader: levels in their own order, and a number's gaps open."""
+        out = np.zeros((len(values), self.width))
+        replace(self, median=np.nan).encode(values, out)
+        if self.levels is None:
+            columns = {self.name: out[:, 0]}
+        else:
+            codes, levels = pd.factorize(values, sort=True)
+            column_of = out.argmax(axis=1)
+            columns = {
+                f"{self.name}={level}": out[:, column_of[np.argmax(codes == code)]]
+                for code, level in list(enumerate(levels))[drop_first:]
+            }
+        return columns | ({f"{self.name} missing": out[:, -1]} if self.has_gaps else {})
+
 
 @dataclass(frozen=True, eq=False)
 class Encoder:
@@ -111,6 +126,29 @@ class Encoder:
         return out
 
 
+def named_table(X: Any) -> pd.DataFrame:
+    """X with its own column names, or x0, x1, ... for an array."""
+    return X if isinstance(X, pd.DataFrame) else pd.DataFrame(X).add_prefix("x")
+
+
+def named_columns(table: pd.DataFrame, drop_first: bool = False) -> pd.DataFrame:
+    """The encoded columns under their names. `drop_first` leaves out each category's base level."""
+    columns: dict[str, Floats] = {}
+    for _, values in table.items():
+        columns |= Covariate.learn(values).named_columns(values, drop_first)
+    return pd.DataFrame(columns, index=range(len(table)), dtype=np.float64)
+
+
+def completed(columns: pd.DataFrame) -> pd.DataFrame:
+    """Gaps at the column's mean. Beside the column that marks them, any value would do."""
+    return columns.fillna(columns.mean()).fillna(0.0)
+
+
+def as_numbers(values: pd.Series) -> Floats | None:
+    """The column as floats, or None if it holds labels."""
+    return None if is_categorical(values) else as_floats(values, f"Covariate {values.name!r}")
+
+
 def is_categorical(values: pd.Series) -> bool:
     """Text and pandas categoricals are categories; everything else must be numbers."""
     kind = pd.api.types.infer_dtype(values, skipna=True)
@@ -144,9 +182,9 @@ def _numbers(values: pd.Series) -> Floats:
 
 
 def _labels(values: pd.Series) -> pd.Series:
-    """Levels as text, with 1 and 1.0 alike: a gap turns a column of whole numbers into floats."""
+    return values.astype(object).map(_spell, na_action="ignore").astype(object)
 
-    def spell(level: Any) -> str:
-        return str(int(level) if isinstance(level, float) and level.is_integer() else level)
 
-    return values.astype(object).map(spell, na_action="ignore").astype(object)
+def _spell(level: Any) -> str:
+    """A level as text, with 1 and 1.0 alike: a gap turns a column of whole numbers into floats."""
+    return str(int(level) if isinstance(level, float) and level.is_integer() else level)

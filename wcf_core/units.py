@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from wcf_core import coerce
-from wcf_core.errors import InputError, unknown_name
+from wcf_core.errors import InputError, WCFWarning, unknown_name
 from wcf_core.grid import Grid
 from wcf_core.limits import MAX_COVARIATES, MAX_UNITS, check_limit
+from wcf_core.records.reshape import reshape
 
 _PER_UNIT = ("A", "Q", "cluster", "sample_weight", "ids", "sizes")
 
@@ -111,9 +113,7 @@ class Units:
         given, below which units are left out. Every unit is subsampled `n_draws` times, seeded by
         `random_state`; the law is fitted to the first draw and effects average over all.
         """
-        from wcf_core.records import units_from_long
-
-        return units_from_long(
+        reshaped = reshape(
             df,
             unit=unit,
             outcome=outcome,
@@ -131,6 +131,10 @@ class Units:
             n_draws=n_draws,
             random_state=random_state,
         )
+        units = Units(**reshaped.arguments)
+        for message in reshaped.warnings:
+            warnings.warn(message, WCFWarning, stacklevel=2)
+        return units
 
     def __len__(self) -> int:
         return len(self.Q)

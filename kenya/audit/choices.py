@@ -53,7 +53,7 @@ def fit_choices(study: Villages, main: Specification, table: pd.DataFrame, n_job
     if "sat_cluster" in table:
         clustered = units.replace(cluster=table["sat_cluster"].to_numpy())
         specifications.append(Specification("clustered", clustered, references))
-    return fit_paper(specifications, n_jobs)
+    return fit_paper(specifications, n_jobs, keep=["primary"])
 
 
 def choices(
@@ -61,11 +61,11 @@ def choices(
 ) -> Choices:
     units, references, published = main.units, study.references, fits.average("primary")
     values = functional_values(units.Q, references)
-    others = fits.models["without_extreme", 0].units_
+    others = fits.samples["without_extreme", 0].units
     known = refitted(units, n_jobs, assignment_probability(study.table))
     thousands = _in_shillings(fits.average("thousands"))
     adjusted = fit.tests.assign(p_value=fit.tests["p_adjusted"])
-    clustered = [fits.average("clustered")] if ("clustered", 0) in fits.models else []
+    clustered = [fits.average("clustered")] if ("clustered", 0) in fits.samples else []
     rows: list[Row] = [
         ("As published", "Calibrated", published),
         ("As published", RAW, raw_contrasts(values, units.A)),

@@ -83,7 +83,7 @@ def trace(run: Run, unit: str) -> list[Table]:
     table, units = study.table, analysis.paper_units(study.table)
     # The archive writes the codes with a trailing .0.
     row = find_unit(unit.removesuffix(".0"), units.ids, "the 12-digit village code")
-    fits = fit_paper([Specification("primary", units, seeds=(0,))], run.n_jobs)
+    fits = fit_paper([Specification("primary", units, seeds=(0,))], run.n_jobs, keep=["primary"])
     title = f"Village {units.ids[row]}, under the published procedure with seed 0"
     return [
         fields_table(title, table.drop(columns=QUANTILES).iloc[row], CODEBOOK),

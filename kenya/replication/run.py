@@ -33,7 +33,7 @@ def replicate(run: Run) -> Replication:
     tests = permutations.paper_tests(main, study.references)
     raw = permutations.overall(tests)
 
-    propensities = overlap([fits.models["primary", seed] for seed in main.seeds])
+    propensities = overlap([fits.samples["primary", seed] for seed in main.seeds])
     estimates = published.estimate_comparisons(fits, raw)
     archived = archived_fits_table(fits, pinned.ARCHIVED_FITS, pinned.ARCHIVED_FUNCTIONALS)
     effects: list[Block] = [

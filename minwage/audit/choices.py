@@ -47,7 +47,7 @@ def fit_choices(study: StateYears, n_jobs: int) -> Fits:
         Specification(CLUSTERED, clustered, study.references),
         Specification(TRIMMED, clustered, study.references, trim=True),
     ]
-    return fit_paper(specifications, n_jobs)
+    return fit_paper(specifications, n_jobs, keep=[each.name for each in specifications])
 
 
 def choices(

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from applications.studies.audit.seeds import models_of
 from applications.studies.replication.fits import Fits
 from minwage.audit.choices import CLUSTERED, TRIMMED
 from minwage.audit.compression import MEASURES, TAIL_GAP
@@ -20,8 +19,9 @@ _MONTHS = 12
 def fit_findings(fits: Fits) -> list[str]:
     plain, clustered = fits.average("primary"), fits.average(CLUSTERED)
     trimmed = [
-        f"{fits.seed(TRIMMED, seed).at['mean', 'estimate']:.3f} on {len(model.units_)} units"
-        for seed, model in enumerate(models_of(fits, TRIMMED))
+        f"{fits.seed(TRIMMED, seed).at['mean', 'estimate']:.3f} on {len(sample.units)} units"
+        for (name, seed), sample in fits.samples.items()
+        if name == TRIMMED
     ]
     ratio = clustered["std_error"] / plain["std_error"]
     return [

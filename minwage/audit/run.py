@@ -132,7 +132,9 @@ def trace(run: Run, unit: str) -> list[Table]:
     fields = study.table.drop(columns=QUANTILES).iloc[row]
     state, year = int(fields["statefips"]), int(fields["year"])
     with analysis.overlap_reported_elsewhere():
-        fits = fit_paper([Specification("primary", units, seeds=(0,))], run.n_jobs)
+        fits = fit_paper(
+            [Specification("primary", units, seeds=(0,))], run.n_jobs, keep=["primary"]
+        )
         fitted = trace_tables(fits.models["primary", 0], row, study.references)
     title = f"{units.ids[row]}, under the published procedure with seed 0"
     return [

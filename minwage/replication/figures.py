@@ -39,7 +39,7 @@ def estimates_chart(fits: Fits) -> Chart:
 def densities_chart(fits: Fits, references: dict[str, Floats]) -> Chart:
     samples = {"Full sample": "primary", "Overlap band": "trimmed"}
     panels = [
-        _panel(title, fits.models[variant, 0].units_, references)
+        _panel(title, fits.samples[variant, 0].units, references)
         for title, variant in samples.items()
     ]
     return Chart(

@@ -3,11 +3,11 @@
 import numpy as np
 
 from applications.studies.replication.comparison import Comparison, effect_comparisons
-from applications.studies.replication.fits import OVERLAP_BAND, Fits, inside_band
+from applications.studies.replication.fits import OVERLAP_BAND, Fits, Fitted, inside_band
 from minwage.data import pinned
 from minwage.data.build import StateYears
 from minwage.data.panel import QUANTILES
-from wcf_core import WassersteinCausalForest
+from wcf_core.forest.procedures import PAPER_CLIP
 from wcf_core.plots.labels import functional_label
 
 EFFECTS = {
@@ -64,15 +64,15 @@ def estimate_comparisons(fits: Fits) -> list[Comparison]:
     ]
 
 
-def overlap_comparisons(model: WassersteinCausalForest) -> list[Comparison]:
+def overlap_comparisons(sample: Fitted) -> list[Comparison]:
     """The paper describes the propensities, and the sample that they keep, under seed 0."""
-    e, treated = model.propensity_, model.units_.A == 1
+    e, treated = sample.propensity, sample.units.A == 1
     kept = inside_band(e)
     percentages = [
         ("Percent of propensities below 0.05", "12.3", e < OVERLAP_BAND[0]),
         ("Percent of propensities above 0.95", "0", e > OVERLAP_BAND[1]),
         ("Percent of propensities outside [0.05, 0.95]", "12.3", ~kept),
-        ("Percent of propensities at the 0.02 clip", "1.0", e <= model.get_params()["clip"]),
+        ("Percent of propensities at the 0.02 clip", "1.0", e <= PAPER_CLIP),
     ]
     return [
         Comparison("Lowest propensity", "0.020", e.min()),

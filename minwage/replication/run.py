@@ -34,7 +34,7 @@ def replicate(run: Run) -> Replication:
     with analysis.overlap_reported_elsewhere():
         fits = fit_paper(specifications, run.n_jobs)
 
-    first = fits.models["primary", 0]
+    first = fits.samples["primary", 0]
     propensities = overlap([first])
     estimates = published.estimate_comparisons(fits)
     others = variants_table(fits)
@@ -82,8 +82,8 @@ def _benchmarks(study: StateYears) -> Table:
 
 def _trimming(fits: Fits) -> Table:
     rows = [
-        (seed, len(model.units_), model.units_.A.sum(), *fits.seed(name, seed).loc["mean", _SHOWN])
-        for (name, seed), model in fits.models.items()
+        (seed, len(sample.units), sample.units.A.sum(), *fits.seed(name, seed).loc["mean", _SHOWN])
+        for (name, seed), sample in fits.samples.items()
         if name == "trimmed"
     ]
     return Table(

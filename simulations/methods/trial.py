@@ -10,7 +10,7 @@ from simulations.metrics import average_effects, effect_errors, law_error, plug_
 from simulations.runner.cells import Row
 from simulations.truth import strata, truth_of
 from wcf_core.arrays import Floats
-from wcf_core.forest.propensity import cross_fitted, with_seed
+from wcf_core.forest.propensity import cross_fitted
 from wcf_core.inference.targets import balancing_weights
 from wcf_core.law import LawLearner, Sample
 from wcf_core.learners.folds import paper_folds
@@ -54,8 +54,9 @@ class Trial:
         if PROPENSITY_MODELS[model] is None:
             return np.clip(self.truth.design.propensity(X), _PROPENSITY_CLIP, 1 - _PROPENSITY_CLIP)
         folds = paper_folds(A, self.seed + _PROPENSITY_SEED_OFFSET, _PROPENSITY_FOLDS)
-        classifier = with_seed(PROPENSITY_MODELS[model], self.seed)
-        return cross_fitted(classifier, X, A, folds, _PROPENSITY_CLIP)
+        return cross_fitted(
+            PROPENSITY_MODELS[model], self.sample, folds, self.seed, _PROPENSITY_CLIP
+        )
 
     def score_law(self, learner: LawLearner) -> Row:
         """The law error and the plug-in errors of a fitted learner."""

@@ -95,7 +95,7 @@ def trace(run: Run, unit: str) -> list[Table]:
             digits=3,
         )
     seed_zero = Specification("primary", analysis.paper_units(table), seeds=(0,))
-    model = fit_paper([seed_zero], run.n_jobs).models["primary", 0]
+    model = fit_paper([seed_zero], run.n_jobs, keep=["primary"]).models["primary", 0]
     title = f"Classroom {unit}, under the published procedure with seed 0"
     return [
         fields_table(title, table.drop(columns=QUANTILES).iloc[row], CODEBOOK),

@@ -39,7 +39,7 @@ def replicate(run: Run) -> Replication:
         specifications += analysis.variants(classrooms, main, _reading(run, notes))
     fits = fit_paper(specifications, run.n_jobs)
 
-    propensities = overlap([fits.models["primary", seed] for seed in main.seeds])
+    propensities = overlap([fits.samples["primary", seed] for seed in main.seeds])
     fitted = published.fitted_comparisons(fits, propensities)
     others = variants_table(fits)
     effects: list[Block] = [

@@ -12,12 +12,11 @@ from sklearn.linear_model import LogisticRegression
 from wcf_core.arrays import Floats
 from wcf_core.errors import InputError
 from wcf_core.forest.feasibility import usable_folds
-from wcf_core.forest.propensity import cross_fitted, fitted_outside, with_seed
+from wcf_core.forest.propensity import cross_fitted, fold_tasks, gathered, with_seed
 from wcf_core.functionals import is_zero
 from wcf_core.law import LawLearner, Sample
 from wcf_core.learners import ParticleBooster, TunedBooster, TwoPart
 from wcf_core.learners.adaptive.booster import AdaptiveBooster
-from wcf_core.learners.adaptive.probability import Probability
 from wcf_core.learners.adaptive.two_part import AdaptiveTwoPart
 from wcf_core.learners.folds import paper_folds
 from wcf_core.learners.held_out import HeldOut
@@ -53,7 +52,7 @@ class Split(NamedTuple):
 def published(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
     """The paper: the folds that choose the penalty also supply the outcome regressions."""
     sample = replace(sample, cluster=None, weight=None)
-    seed, with_final = seed + repeat, repeat == 0
+    seed += repeat
     learner = ParticleBooster() if plan.learner is None else with_seed(plan.learner, seed)
     n_folds = plan.n_folds or PAPER_FOLDS
     tuned = None
@@ -72,16 +71,14 @@ def published(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
         parts = paper_folds(sample.A, state, plan.propensity_folds or PAPER_PROPENSITY_FOLDS)
         varies = np.ptp(sample.X, axis=0) > 0  # a constant would only disturb the solver
         X = sample.X[:, varies] if varies.any() else np.zeros((len(sample), 1))
-        return cross_fitted(with_seed(model, state), X, sample.A, parts, plan.clip or PAPER_CLIP)
+        return cross_fitted(model, replace(sample, X=X), parts, state, plan.clip or PAPER_CLIP)
 
     folds = paper_folds(sample.A, seed, n_folds)
     fits = HeldOut.tasks(learner, sample, folds) if tuned is None else []
-    tasks: list[Callable[[], Any]] = [_final_fit(learner, sample, with_final), propensity, *fits]
+    last = partial(clone(learner).fit if tuned is None else tuned.refit, sample)
+    tasks: list[Callable[[], Any]] = [last if repeat == 0 else _no_fit, propensity, *fits]
     final, e, *learners = run_all(tasks, plan.n_jobs)
-    if tuned is None:
-        return Split(HeldOut(learners, folds), e, final)
-    tuned.booster_ = final
-    return Split(tuned.held_out_, e, tuned if with_final else None)
+    return Split(HeldOut(learners, folds) if tuned is None else tuned.held_out_, e, final)
 
 
 def nested(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
@@ -91,22 +88,14 @@ def nested(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
     if plan.two_part:
         learner = AdaptiveTwoPart(learner, seed)
     folds = usable_folds(sample, seed, plan.n_folds or _FOLDS)
-
-    def propensity(fold: int) -> Floats:
-        train, X = sample.subset(folds != fold).counted(), sample.X[folds == fold]
-        if plan.classifier is None:
-            return Probability(seed).fit(train, train.A, by_arm=False).predict(X)
-        return fitted_outside(with_seed(plan.classifier, seed), train, X)
-
     fits = HeldOut.tasks(learner, sample, folds)
-    estimated = range(len(fits) if plan.known_propensity is None else 0)
-    tasks: list[Callable[[], Any]] = [_final_fit(learner, sample, repeat == 0), *fits]
-    final, *results = run_all(tasks + [partial(propensity, f) for f in estimated], plan.n_jobs)
     e = plan.known_propensity
+    estimated = fold_tasks(plan.classifier, sample, folds, seed) if e is None else []
+    last = partial(clone(learner).fit, sample)
+    tasks: list[Callable[[], Any]] = [last if repeat == 0 else _no_fit, *fits, *estimated]
+    final, *results = run_all(tasks, plan.n_jobs)
     if e is None:
-        e, clip = np.empty(len(sample)), plan.clip or _CLIP
-        for fold in estimated:
-            e[folds == fold] = np.clip(results[len(fits) + fold], clip, 1 - clip)
+        e = gathered(results[len(fits) :], folds, plan.clip or _CLIP)
     return Split(HeldOut(results[: len(fits)], folds), e, final)
 
 
@@ -120,5 +109,5 @@ def _not_zero(sample: Sample, n_folds: int) -> Sample:
     return rest
 
 
-def _final_fit(learner: LawLearner, sample: Sample, wanted: bool) -> Callable[[], Any]:
-    return lambda: clone(learner).fit(sample) if wanted else None
+def _no_fit() -> None:
+    """In place of the final fit, which only the first repeat makes."""

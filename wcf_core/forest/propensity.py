@@ -1,5 +1,7 @@
 """Probabilities of treatment: known, or cross-fitted by any scikit-learn classifier."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,24 +12,38 @@ from wcf_core.arrays import Floats, Ints
 from wcf_core.coerce import as_floats
 from wcf_core.errors import InputError
 from wcf_core.law import Sample
+from wcf_core.learners.adaptive.probability import Probability
 from wcf_core.units import Units
 
 
-def cross_fitted(classifier: Any, X: Floats, A: Ints, folds: Ints, clip: float) -> Floats:
-    """Each unit's probability from a fit outside its fold, kept within [clip, 1 - clip]."""
-    e = np.empty(len(A))
-    for fold in range(folds.max() + 1):
-        held = folds == fold
-        e[held] = clone(classifier).fit(X[~held], A[~held]).predict_proba(X[held])[:, 1]
+def fold_tasks(
+    classifier: Any, sample: Sample, folds: Ints, seed: int
+) -> list[Callable[[], Floats]]:
+    """Each fold's probabilities from a fit outside it. A classifier of None is the default's."""
+
+    def predict(fold: int) -> Floats:
+        train, X = sample.subset(folds != fold).counted(), sample.X[folds == fold]
+        if classifier is None:
+            return Probability(seed).fit(train, train.A, by_arm=False).predict(X)
+        options = {}
+        if train.weight is not None and has_fit_parameter(classifier, "sample_weight"):
+            options["sample_weight"] = train.weight / train.weight.mean()
+        return with_seed(classifier, seed).fit(train.X, train.A, **options).predict_proba(X)[:, 1]
+
+    return [partial(predict, fold) for fold in range(folds.max() + 1)]
+
+
+def gathered(parts: Sequence[Floats], folds: Ints, clip: float) -> Floats:
+    """The folds' probabilities in the units' order, kept within [clip, 1 - clip]."""
+    e = np.empty(len(folds))
+    for fold, part in enumerate(parts):
+        e[folds == fold] = part
     return np.clip(e, clip, 1 - clip)
 
 
-def fitted_outside(classifier: Any, train: Sample, X: Floats) -> Floats:
-    """Probabilities at X from a fit on `train`, weighted if the classifier can be."""
-    options = {}
-    if train.weight is not None and has_fit_parameter(classifier, "sample_weight"):
-        options["sample_weight"] = train.weight / train.weight.mean()
-    return classifier.fit(train.X, train.A, **options).predict_proba(X)[:, 1]
+def cross_fitted(classifier: Any, sample: Sample, folds: Ints, seed: int, clip: float) -> Floats:
+    """Every fold in turn, on this thread."""
+    return gathered([task() for task in fold_tasks(classifier, sample, folds, seed)], folds, clip)
 
 
 def check_classifier(classifier: Any) -> None:

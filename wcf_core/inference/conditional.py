@@ -7,18 +7,18 @@ import pandas as pd
 
 from wcf_core.arrays import Floats, Ints
 from wcf_core.coerce import as_floats
+from wcf_core.covariates import (
+    as_numbers,
+    completed,
+    named_columns,
+    named_table,
+)
 from wcf_core.errors import InputError, some
 from wcf_core.inference.checks import check_choice, warn
 from wcf_core.inference.effects import tabulate
 from wcf_core.inference.estimates import Estimates
 from wcf_core.inference.labels import MAX_STRATA, aligned, unit_weights
 from wcf_core.inference.linear import Linear
-from wcf_core.inference.randomisation.adjustment import (
-    as_numbers,
-    as_table,
-    completed,
-    numeric_columns,
-)
 from wcf_core.inference.regression import Cell, regress
 from wcf_core.inference.scores import Scores
 from wcf_core.limits import check_limit
@@ -87,7 +87,7 @@ def smooth(scores: Scores, moderator: Any, at: Any, bandwidth: float | None) -> 
 def project(scores: Scores, covariates: Any) -> Projection:
     """The least-squares regression of the scores on an intercept and the covariates."""
     units = scores.units
-    columns = completed(numeric_columns(_chosen(units, covariates), drop_first=True))
+    columns = completed(named_columns(_chosen(units, covariates), drop_first=True))
     if INTERCEPT in columns:
         raise InputError(f"An {INTERCEPT} is always added. Leave out or rename that covariate.")
     n, J = len(units), len(scores.outcomes.names)
@@ -132,11 +132,13 @@ def _undersmoothing_bandwidth(values: Floats) -> float:
 
 def _chosen(units: Units, covariates: Any) -> pd.DataFrame:
     """The table that a `covariates` argument names or holds."""
-    table = as_table(units.X)
+    table = named_table(units.X)
     if covariates is None:
         return table
     if isinstance(covariates, pd.Series | pd.DataFrame | np.ndarray):
-        given = as_table(covariates.to_frame() if isinstance(covariates, pd.Series) else covariates)
+        given = named_table(
+            covariates.to_frame() if isinstance(covariates, pd.Series) else covariates
+        )
         by_label = not isinstance(covariates, np.ndarray)
         return pd.DataFrame(
             {

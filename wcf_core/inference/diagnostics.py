@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from wcf_core.arrays import Bools, Floats, Ints
+from wcf_core.covariates import as_numbers, named_columns, named_table
 from wcf_core.errors import some
 from wcf_core.forest.crossfit import CrossFit
 from wcf_core.inference.checks import warn
 from wcf_core.inference.display import Result
 from wcf_core.inference.labels import independent_groups, unit_weights
-from wcf_core.inference.randomisation.adjustment import as_numbers, as_table, numeric_columns
 from wcf_core.inference.targets import TARGETS, balancing_weights
 from wcf_core.units import Units
 
@@ -83,7 +83,7 @@ def balance(cross_fit: CrossFit, target: str) -> Balance:
     weight = unit_weights(units)
     adjusted = weight * balancing_weights(units.A, cross_fit.propensity, target).mean(axis=0)
     rows = []
-    for name, column in numeric_columns(as_table(units.X)).items():
+    for name, column in named_columns(named_table(units.X)).items():
         x = column.to_numpy()
         arms = [(arm == units.A) & ~np.isnan(x) & (weight > 0) for arm in (0, 1)]
         if not all(arm.any() for arm in arms):
@@ -133,7 +133,7 @@ def _one_armed_values(units: Units, among: Bools) -> tuple[Bools, list[str]]:
     A penalised propensity model shrinks such a group towards the middle, and so can hide it.
     """
     groups, rate = independent_groups(units), units.A.mean()
-    table = as_table(units.X)
+    table = named_table(units.X)
     affected, names = np.zeros(len(units), dtype=bool), []
     for name, column in table.items():
         codes, levels = pd.factorize(column, use_na_sentinel=False)

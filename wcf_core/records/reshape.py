@@ -1,14 +1,15 @@
-"""Records to units. `Units.from_long` documents the arguments."""
+"""Records to the arguments of `Units`, whose `from_long` documents the rules."""
 
-import warnings
 from collections.abc import Hashable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from wcf_core.arrays import Floats, Ints
-from wcf_core.errors import InputError, WCFWarning
+from wcf_core.coerce import as_treatment
+from wcf_core.errors import InputError
 from wcf_core.grid import Grid
 from wcf_core.limits import MAX_CELLS, MAX_COVARIATES, MAX_UNITS, check_limit
 from wcf_core.quantiles import grouped_quantiles
@@ -17,12 +18,16 @@ from wcf_core.records.covariates import unit_covariates
 from wcf_core.records.exclusions import Exclusions
 from wcf_core.records.sizes import size_imbalance, subsamples
 from wcf_core.settings import as_seed, check_count
-from wcf_core.units import Units
 
 _SPLIT_THE_UNIT = "Correct those records, or add a column to the unit's id that tells them apart."
 
 
-def units_from_long(
+class Reshaped(NamedTuple):
+    arguments: dict[str, Any]
+    warnings: list[str]
+
+
+def reshape(
     df: pd.DataFrame,
     *,
     unit: Hashable | Iterable[Hashable],
@@ -40,7 +45,7 @@ def units_from_long(
     match_sizes: bool | int,
     n_draws: int,
     random_state: int | None,
-) -> Units:
+) -> Reshaped:
     keys, covariates = as_names(unit), as_names(covariates)
     _check_arguments(df, keys, outcome, treatment, covariates)
     grid = _grid(levels, quadrature_weights)
@@ -74,23 +79,22 @@ def units_from_long(
         common = _common_size(sizes, match_sizes)
         rng = np.random.default_rng(as_seed(random_state))
         draws = _matched_draws(y, w, units.codes, grid, rule, common, n_draws, rng)
-    result = Units(
-        X,
-        per_unit["treatment"],
-        grouped_quantiles(y, units.codes, grid.levels, w, rule) if draws is None else draws[0],
-        per_unit.get("cluster"),
-        per_unit.get("sample weight"),
-        ids=units.ids,
-        sizes=sizes,
-        grid=grid,
-        treated=treated,
-        draws=draws,
-        dropped=records.counts,
-    )
-    for message in (records.summary(), None if match_sizes else size_imbalance(sizes, result.A)):
-        if message:
-            warnings.warn(message, WCFWarning, stacklevel=3)
-    return result
+    arguments = {
+        "X": X,
+        "A": per_unit["treatment"],
+        "Q": grouped_quantiles(y, units.codes, grid.levels, w, rule) if draws is None else draws[0],
+        "cluster": per_unit.get("cluster"),
+        "sample_weight": per_unit.get("sample weight"),
+        "ids": units.ids,
+        "sizes": sizes,
+        "grid": grid,
+        "treated": treated,
+        "draws": draws,
+        "dropped": records.counts,
+    }
+    A = as_treatment(per_unit["treatment"], treated)
+    messages = (records.summary(), None if match_sizes else size_imbalance(sizes, A))
+    return Reshaped(arguments, [message for message in messages if message])
 
 
 def _check_arguments(

@@ -25,7 +25,7 @@ def refitted(
 def over_seeds(models: Iterable[WassersteinCausalForest], **options: Any) -> pd.DataFrame:
     """Indexed by functional. `options` go to each model's `effects`."""
     frames = [model.effects(**options).tidy().assign(variant="") for model in models]
-    return Fits(pd.concat(frames), {}).average("")
+    return Fits(pd.concat(frames)).average("")
 
 
 def plug_in(average: pd.DataFrame) -> pd.DataFrame:

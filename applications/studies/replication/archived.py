@@ -20,7 +20,7 @@ def archived_fits_table(
     """
     rows = []
     for (variant, seed), values in archived.items():
-        if (variant, seed or 0) not in fits.models:
+        if (variant, seed or 0) not in fits.samples:
             continue
         ours = fits.average(variant) if seed is None else fits.seed(variant, seed)
         for name, printed in zip(functionals, values, strict=False):

@@ -1,7 +1,7 @@
 """The paper's fits: each specification under each of its seeds."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -37,11 +37,23 @@ class Specification:
 
 
 @dataclass(frozen=True, eq=False)
+class Fitted:
+    """The units that one fit used, and their cross-fitted propensities."""
+
+    units: Units
+    propensity: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Fits:
-    """`estimates` has the rows of estimates.csv, and `models` is keyed by variant and seed."""
+    """`estimates` has the rows of estimates.csv. The rest is keyed by variant and seed.
+
+    `samples` has every fit, and `models` only those that `fit_paper` was told to keep.
+    """
 
     estimates: pd.DataFrame
-    models: Mapping[tuple[str, int], WassersteinCausalForest]
+    samples: Mapping[tuple[str, int], Fitted] = field(default_factory=dict)
+    models: Mapping[tuple[str, int], WassersteinCausalForest] = field(default_factory=dict)
 
     def average(self, variant: str, stratum: str | None = "all") -> pd.DataFrame:
         """Means over seeds, indexed by functional; with `stratum=None`, by stratum too."""
@@ -72,28 +84,36 @@ def placebo_units(units: Units, seed: int) -> Units:
     return units.replace(A=np.random.default_rng(_PLACEBO_SEED_OFFSET + seed).permutation(units.A))
 
 
-def fit_paper(specifications: Sequence[Specification], n_jobs: int) -> Fits:
-    """Fit the published procedure to every specification and seed, with a progress bar."""
-    fitted: dict[tuple[int, bool, int], WassersteinCausalForest] = {}
-    models, frames = {}, []
+def fit_paper(
+    specifications: Sequence[Specification], n_jobs: int, keep: Collection[str] = ()
+) -> Fits:
+    """Fit the published procedure to every specification and seed, with a progress bar.
+
+    A model takes tens of megabytes, so only those of the variants named in `keep` stay.
+    """
     jobs = [(spec, seed) for spec in specifications for seed in spec.seeds]
+    keys = [(id(spec.units), spec.placebo, seed) for spec, seed in jobs]
+    shared: dict[tuple[int, bool, int], WassersteinCausalForest] = {}
+    samples, models, frames = {}, {}, []
     with progress("Fitting the published estimator", len(jobs)) as advance:
-        for spec, seed in jobs:
-            key = (id(spec.units), spec.placebo, seed)
-            if key not in fitted:
+        for done, ((spec, seed), key) in enumerate(zip(jobs, keys, strict=True), 1):
+            if key not in shared:
                 units = placebo_units(spec.units, seed) if spec.placebo else spec.units
-                model = WassersteinCausalForest.paper(random_state=seed, n_jobs=n_jobs)
-                fitted[key] = model.fit(units)
-            model, by = fitted[key], spec.by
+                shared[key] = WassersteinCausalForest.paper(random_state=seed, n_jobs=n_jobs).fit(
+                    units
+                )
+            model, by = shared[key] if key in keys[done:] else shared.pop(key), spec.by
             if spec.trim:
                 if by is not None:
                     by = np.asarray(by)[inside_band(model.propensity_)]
                 model = model.trim(*OVERLAP_BAND)
             effects = model.effects(reference=spec.reference, by=by, functionals=spec.functionals)
-            models[spec.name, seed] = model
             frames.append(effects.tidy().assign(variant=spec.name, seed=seed))
+            samples[spec.name, seed] = Fitted(model.units_, model.propensity_)
+            if spec.name in keep:
+                models[spec.name, seed] = model
             advance()
-    return Fits(pd.concat(frames, ignore_index=True), models)
+    return Fits(pd.concat(frames, ignore_index=True), samples, models)
 
 
 def inside_band(propensity: Floats) -> np.ndarray:

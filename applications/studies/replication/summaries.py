@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from applications.reporting.tables import Table, functional_headers, usual_digits
-from applications.studies.replication.fits import Fits, inside_band
-from wcf_core import WassersteinCausalForest
+from applications.studies.replication.fits import Fits, Fitted, inside_band
 
 
 def effects_table(fits: Fits, title: str) -> Table:
@@ -56,10 +55,10 @@ def variants_table(fits: Fits) -> Table:
     )
 
 
-def overlap(models: Sequence[WassersteinCausalForest]) -> pd.Series:
+def overlap(samples: Sequence[Fitted]) -> pd.Series:
     """The cross-fitted propensities of all seeds together."""
-    e = np.concatenate([model.propensity_ for model in models])
-    A = np.concatenate([model.units_.A for model in models])
+    e = np.concatenate([sample.propensity for sample in samples])
+    A = np.concatenate([sample.units.A for sample in samples])
     return pd.Series(
         {
             "minimum": e.min(),

@@ -35,8 +35,8 @@ class TunedBooster(BaseEstimator):
         self.n_jobs = n_jobs
 
     def fit(self, sample: Sample) -> Self:
-        self.booster_ = self.tune(sample).fit(sample)
-        return self
+        self.tune(sample)
+        return self.refit(sample)
 
     def tune(self, sample: Sample) -> ParticleBooster:
         """Choose the penalty and keep its fold models. Returns that booster, not yet fitted."""
@@ -46,17 +46,25 @@ class TunedBooster(BaseEstimator):
             raise InputError(
                 "contrast_penalties is empty. Give at least one, such as (0, 50, 500)."
             )
-        template = ParticleBooster() if self.booster is None else self.booster
-        candidates = [clone(template).set_params(contrast_penalty=p) for p in penalties]
+        candidates = [self._candidate(penalty) for penalty in penalties]
         folds = paper_folds(sample.A, self.random_state, self.n_folds)
         tasks = [task for c in candidates for task in HeldOut.tasks(c, sample, folds)]
         fits, F = run_all(tasks, self.n_jobs), folds.max() + 1
         splits = [HeldOut(fits[at : at + F], folds) for at in range(0, len(fits), F)]
-        scoring = [partial(split.energy_scores, sample, template.epsilon) for split in splits]
+        scoring = [partial(split.energy_scores, sample, candidates[0].epsilon) for split in splits]
         self.held_out_risks_ = np.mean(run_all(scoring, self.n_jobs), axis=1)
         best = min(range(len(penalties)), key=lambda j: (self.held_out_risks_[j], -penalties[j]))
         self.penalty_, self.held_out_ = penalties[best], splits[best]
         return candidates[best]
 
+    def refit(self, sample: Sample) -> Self:
+        """The second half of `fit`: one booster on every unit, at the penalty that `tune` chose."""
+        self.booster_ = self._candidate(self.penalty_).fit(sample)
+        return self
+
     def predict_law(self, X: Floats, arm: int) -> Law:
         return self.booster_.predict_law(X, arm)
+
+    def _candidate(self, penalty: float) -> ParticleBooster:
+        template = ParticleBooster() if self.booster is None else self.booster
+        return clone(template).set_params(contrast_penalty=penalty)
