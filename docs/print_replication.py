@@ -9,7 +9,9 @@ from pathlib import Path
 from markdown_it import MarkdownIt
 
 PAGE = Path(__file__).with_name("replication.md")
-STYLE = (PAGE.parents[1] / "applications/templates/report.css").read_text(encoding="utf-8")
+STYLE = (PAGE.parents[1] / "applications/reporting/templates/report.css").read_text(
+    encoding="utf-8"
+)
 STYLE += "body { font-size: 10pt } table, code { font-size: 8.5pt } h2 { break-after: avoid }"
 FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-sync "

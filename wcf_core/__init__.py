@@ -1,6 +1,6 @@
 """Causal effects when each unit's outcome is a distribution.
 
-The names in `__all__` are the public interface; the modules behind them are internal.
+The names in `__all__` and the module `datasets` are the public interface; the rest is internal.
 """
 
 from importlib import import_module
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from wcf_core.inference.references import AverageOf
     from wcf_core.law import Law
     from wcf_core.units import Units
+
+__version__ = "0.1.0"
 
 __all__ = [
     "AverageOf",
@@ -40,10 +42,12 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "datasets":
+        return import_module("wcf_core.datasets")
     if name not in _MODULES:
         raise AttributeError(f"module 'wcf_core' has no attribute {name!r}")
     return getattr(import_module(f"wcf_core.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__", "datasets"]

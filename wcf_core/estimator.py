@@ -10,7 +10,6 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, clone
-from sklearn.utils.validation import check_is_fitted
 
 from wcf_core.covariates import Encoder
 from wcf_core.errors import InputError, unknown_name
@@ -58,6 +57,26 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         Threads; -1 is one a core. Results do not depend on it.
     random_state : int, optional
         The seed of every random choice.
+
+    Attributes
+    ----------
+    units_ : Units
+        The units that were fitted.
+    propensity_ : ndarray of shape (n,)
+        Each unit's probability of treatment, from a model that did not see it.
+    learner_ : law learner
+        The learner of the final law, fitted on every unit.
+
+    Examples
+    --------
+    >>> from wcf_core import Units, WassersteinCausalForest
+    >>> from wcf_core.datasets import example_records
+    >>> roles = dict(unit="class_id", outcome="score", treatment="tutoring", cluster="school")
+    >>> units = Units.from_long(example_records(), **roles, covariates=["lunch"])
+    >>> model = WassersteinCausalForest(random_state=0).fit(units)
+    >>> mean = model.effects().tidy().set_index("functional").loc["mean"]
+    >>> bool(mean["ci_low"] < 3 < mean["ci_high"])  # tutoring adds 3 points
+    True
     """
 
     def __init__(
@@ -89,11 +108,21 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
 
     @classmethod
     def paper(cls, random_state: Any = None, **settings: Any) -> Self:
-        """The published procedure, digit for digit.
+        """Make an estimator that follows the published procedure, digit for digit.
 
-        Takes any parameter of the class, and the booster's: `n_particles` (10), `n_rounds` (100),
-        `learning_rate` (0.12), `max_depth` (4), `min_leaf` (10), `min_arm_leaf` (5), `epsilon`
-        (0.001) and `max_halvings` (12). Repeat r uses the seed `random_state + r`.
+        Parameters
+        ----------
+        random_state : int, optional
+            The seed. Repeat r uses `random_state + r`.
+        **settings
+            Any parameter of the class, or of the booster: `n_particles` (10), `n_rounds` (100),
+            `learning_rate` (0.12), `max_depth` (4), `min_leaf` (10), `min_arm_leaf` (5), `epsilon`
+            (0.001) and `max_halvings` (12).
+
+        Returns
+        -------
+        WassersteinCausalForest
+            Not yet fitted.
         """
         own = cls._get_param_names()
         boosting = [name for name in ParticleBooster().get_params() if name != "contrast_penalty"]
@@ -120,9 +149,26 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         sample_weight: Any = None,
         propensity: Any = None,
     ) -> Self:
-        """Fit to `Units`, or to covariates X (n, d), treatment A (n,) and quantiles Q (n, K).
+        """Learn the law of a unit's quantiles under each arm, and its chance of treatment.
 
-        `propensity` gives known probabilities of treatment, which are used as they are.
+        Parameters
+        ----------
+        X : Units, or covariates of shape (n, d)
+            With `Units`, leave out A and Q.
+        A : array-like of shape (n,), optional
+            The treatment, as 0/1.
+        Q : array-like of shape (n, K), optional
+            Each unit's quantiles at the K midpoint levels.
+        cluster, sample_weight : array-like of shape (n,), optional
+            As for `Units`, whose own they replace.
+        propensity : float, str or array-like of shape (n,), optional
+            Known probabilities of treatment, which are used as they are: one for all units, a
+            covariate's name, or one each.
+
+        Returns
+        -------
+        WassersteinCausalForest
+            This estimator, fitted.
         """
         self._check_settings()
         units = _as_units(X, A, Q, cluster=cluster, sample_weight=sample_weight)
@@ -160,6 +206,7 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
 
     @property
     def units_(self) -> Units:
+        """The units that were fitted."""
         return self._fit.units
 
     @property
@@ -173,7 +220,20 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         return self._fit.final
 
     def predict_law(self, X: Any, arm: int = 1) -> Law:
-        """The law of the quantile vector at each row of X, under arm 0 or 1."""
+        """Predict the law of a unit's quantile vector, given its covariates and arm.
+
+        Parameters
+        ----------
+        X : array or DataFrame of shape (m, d), or Units
+            Covariates. A DataFrame's columns are matched by name.
+        arm : {0, 1}
+            Control or treated.
+
+        Returns
+        -------
+        Law
+            With atoms of shape (m, M, K), each a valid quantile vector.
+        """
         learner = self.learner_
         if not np.isscalar(arm) or arm not in (0, 1):
             raise InputError(f"arm must be 0 (control) or 1 (treated), not {arm!r}.")
@@ -182,7 +242,18 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
             return learner.predict_law(encoded, int(arm))
 
     def trim(self, low: float = 0.05, high: float = 0.95) -> Self:
-        """A new model, refitted on the units whose propensity lies in [low, high]."""
+        """Refit without the units that have few counterparts in the other arm.
+
+        Parameters
+        ----------
+        low, high : float
+            Units stay if their propensity lies in [low, high].
+
+        Returns
+        -------
+        WassersteinCausalForest
+            A new fitted model. Its `units_.dropped` counts the units left out.
+        """
         if not 0 <= low < high <= 1:
             raise InputError(f"Trimming needs 0 <= low < high <= 1, not [{low}, {high}].")
         keep = (self.propensity_ >= low) & (self.propensity_ <= high)
@@ -195,7 +266,13 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         return clone(self).fit(units, propensity=known)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the fitted model, with its units, in a format that later releases will open."""
+        """Write the fitted model, with its units, in a format that later releases will open.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. One that exists is replaced only once the new one is complete.
+        """
         fit, settings = self._fit, self.get_params(deep=False)
         settings["propensity"] = storable_classifier(self.propensity)
         if not isinstance(self.random_state, Integral | None):
@@ -212,7 +289,18 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Open a file made by `save`. No code in the file is run: it can hold none."""
+        """Open a saved model. No code in the file is run: it can hold none.
+
+        Parameters
+        ----------
+        path : str or path
+            A file that `save` wrote, in this release or an earlier one.
+
+        Returns
+        -------
+        WassersteinCausalForest
+            Fitted, with the answers that it gave when it was saved.
+        """
         match archive.read(path):
             case {
                 "settings": settings,
@@ -225,11 +313,6 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
                 model._known_propensity = known
                 return model
         raise InputError(f"{path} does not hold a fitted model. Use a file made by save().")
-
-    @property
-    def _fit(self) -> CrossFit:
-        check_is_fitted(self)
-        return self.cross_fit_
 
     def _plan(self, sample: Sample, known: np.ndarray | None) -> procedures.Plan:
         zero = is_zero(sample.Q) > 0

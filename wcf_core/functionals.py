@@ -11,7 +11,7 @@ from wcf_core.grid import Grid
 from wcf_core.kernels.moments import sd_and_skewness
 
 Functional = Callable[[Floats], Floats]  # (m, K) -> (m,), or (m, J) for several at once
-ZERO = 1e-12
+ZERO = 1e-12  # the paper's bound for a vector that is zero throughout
 
 
 def builtin_functionals(grid: Grid) -> dict[str, Functional]:

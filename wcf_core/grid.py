@@ -14,9 +14,22 @@ from wcf_core.limits import MAX_LEVELS, check_limit
 
 @dataclass(frozen=True, eq=False, init=False)
 class Grid:
-    """Rising levels in (0, 1) and positive quadrature weights, rescaled to sum to 1.
+    """The K quantile levels at which every unit's distribution is held.
 
-    Without weights, each level stands for the part of (0, 1) that is nearest to it.
+    Parameters
+    ----------
+    levels : array-like of shape (K,)
+        Rising, and strictly between 0 and 1.
+    weights : array-like of shape (K,), optional
+        How much of the distribution each level stands for in a mean or a distance. They must be
+        positive, and are rescaled to sum to 1. By default a level stands for the part of (0, 1)
+        that is nearest to it.
+
+    Examples
+    --------
+    >>> from wcf_core import Grid
+    >>> Grid([0.1, 0.5, 0.9]).weights
+    array([0.3, 0.4, 0.3])
     """
 
     levels: Floats
@@ -42,7 +55,17 @@ class Grid:
 
     @classmethod
     def midpoint(cls, K: int = 25) -> Grid:
-        """The paper's grid: levels (k - 0.5) / K with equal weights."""
+        """Make the paper's grid: levels (k - 0.5) / K, with equal weights.
+
+        Parameters
+        ----------
+        K : int
+            The number of levels.
+
+        Returns
+        -------
+        Grid
+        """
         _check_size(K)
         return cls((np.arange(K) + 0.5) / K)
 
@@ -50,7 +73,17 @@ class Grid:
         return self.levels.size
 
     def distance(self, P: Floats, Q: Floats) -> Floats:
-        """The 2-Wasserstein distance between quantile vectors, along the last axis."""
+        """Measure the 2-Wasserstein distance: the weighted root mean square of the quantile gaps.
+
+        Parameters
+        ----------
+        P, Q : arrays of shape (..., K)
+            Quantile vectors on this grid. Their leading axes broadcast.
+
+        Returns
+        -------
+        ndarray of shape (...)
+        """
         gap = np.subtract(P, Q, dtype=np.float64)
         return np.sqrt(np.square(gap, out=gap) @ self.weights)
 

@@ -19,13 +19,39 @@ CHUNK = 250  # rows predicted at a time: their atoms stay small, however many un
 
 @dataclass(frozen=True, eq=False)
 class Law:
-    """For each of n rows, M quantile vectors `atoms` (n, M, K) with `weights` (n, M)."""
+    """For each of n rows, a probability distribution over quantile vectors.
+
+    Parameters
+    ----------
+    atoms : ndarray of shape (n, M, K)
+        The M quantile vectors that each row's unit could have.
+    weights : ndarray of shape (n, M)
+        Their probabilities, which sum to 1 in each row.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wcf_core import Law
+    >>> law = Law(np.array([[[0.0, 2.0], [4.0, 10.0]]]), np.array([[0.75, 0.25]]))
+    >>> law.expect(lambda Q: Q[:, 1] - Q[:, 0])
+    array([3.])
+    """
 
     atoms: Floats
     weights: Floats
 
     def expect(self, h: Functional) -> Floats:
-        """The mean of a vectorised functional under each row's law: (n,) or (n, J)."""
+        """Average a summary of the quantile vector under each row's law.
+
+        Parameters
+        ----------
+        h : callable
+            Takes an (m, K) array of quantile vectors, and returns shape (m,) or (m, J).
+
+        Returns
+        -------
+        ndarray of shape (n,) or (n, J)
+        """
         n, M, K = self.atoms.shape
         if n and self.atoms.strides[0] == 0:  # every row weighs one shared table
             return self.weights @ h(self.atoms[0])
@@ -34,7 +60,24 @@ class Law:
         return means.reshape(n, *values.shape[1:])
 
     def energy_score(self, Q: Floats, grid: Grid | None = None, epsilon: float = 0.0) -> Floats:
-        """The energy score (n,) of each row's law at its row of Q. Lower is better."""
+        """Score each row's law against an observed quantile vector. Lower is better.
+
+        The score is E d(P, Q) - E d(P, P') / 2, where P and P' are independent draws from the law
+        and d is the 2-Wasserstein distance. The true law has the lowest expected score.
+
+        Parameters
+        ----------
+        Q : array of shape (n, K)
+            The observed vectors.
+        grid : Grid, optional
+            Their levels. By default the K midpoints.
+        epsilon : float
+            Smooths the distance near zero, as the boosters do. In the outcome's units.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+        """
         n, _, K = self.atoms.shape
         grid = Grid.midpoint(K) if grid is None else grid
         Q = np.ascontiguousarray(Q, dtype=np.float64)

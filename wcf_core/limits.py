@@ -8,7 +8,7 @@ MAX_CATEGORIES = 1_000  # of one covariate
 MAX_COLUMNS = 3_000  # once every category has its own
 MAX_CELLS = 500_000_000  # units times those columns
 MAX_LEVELS = 1_000
-MIN_PER_ARM = 5
+MIN_PER_ARM = 5  # one for each of the default's folds
 
 
 def check_limit(count: int, limit: int, what: str, remedy: str) -> None:

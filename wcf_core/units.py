@@ -19,14 +19,43 @@ _PER_UNIT = ("A", "Q", "cluster", "sample_weight", "ids", "sizes")
 
 
 class Units:
-    """Covariates `X` (n, d), treatment `A` (n,) and quantile vectors `Q` (n, K).
+    """The analysis table: a row for each unit, whose outcome is a vector of quantiles.
 
-    `cluster` and `sample_weight` describe the design. `ids` label the rows, `sizes` count each
-    unit's records and `dropped` counts what was left out, by reason. `grid` holds the levels of
-    Q (by default the K midpoints). `treated` names the treated level where A is not 0/1.
-    `draws` (D, n, K) are redraws of Q, over which every observed functional is averaged.
+    There are n units, d covariates and K quantile levels. Pandas objects are matched by index
+    label, to the first of them, and arrays by position. Each argument is checked, and kept as an
+    attribute. To start from one row a person, use `from_long`.
 
-    Pandas objects are matched by index label, to the first of them; arrays by position.
+    Parameters
+    ----------
+    X : array or DataFrame of shape (n, d)
+        Covariates fixed before treatment. A DataFrame may hold numbers, categories and text.
+        Missing values are allowed.
+    A : array-like of shape (n,)
+        The treatment, with two levels. It is kept as 0/1.
+    Q : array-like of shape (n, K)
+        Each unit's quantiles: finite, and never falling along a row.
+    cluster : array-like of shape (n,), optional
+        Labels of the groups within which units are not independent.
+    sample_weight : array-like of shape (n,), optional
+        Each unit's weight in averages.
+    ids : array-like of shape (n,), optional
+        Labels of the rows. By default the pandas index, or else 0 to n - 1.
+    sizes : array-like of shape (n,), optional
+        The number of records behind each unit's quantiles.
+    grid : Grid, optional
+        The levels of Q's columns. By default the K midpoints.
+    treated : optional
+        The treated level of A. Needed unless A is 0/1 or False/True.
+    draws : array of shape (D, n, K), optional
+        Redraws of Q, over which every observed functional is averaged.
+    dropped : dict, optional
+        What was left out on the way to this table, as a count for each reason.
+
+    Examples
+    --------
+    >>> from wcf_core import Units
+    >>> Units([[0.2], [0.7]], ["old", "new"], [[1, 2, 4], [2, 3, 9]], treated="new")
+    Units(2 units, 1 treated (level 'new'), 1 covariates, 3 quantile levels)
     """
 
     def __init__(
@@ -96,22 +125,59 @@ class Units:
         n_draws: int = 20,
         random_state: int | None = 0,
     ) -> Units:
-        """Build units, sorted by id, from one row a record. Arguments name columns of `df`.
+        """Build units from a table with one row a record, such as a pupil or a household.
 
-        `unit` is one column or several. `weight` weighs records within their unit, and
-        `sample_weight` weighs units. `treatment`, `cluster` and `sample_weight` must be constant
-        in a unit; `treated` names the treated level unless it is 1 or True.
+        Records with a missing value outside the covariates, with zero weight, or in too small a
+        unit are left out with a warning, and counted in `dropped`.
 
-        Numeric `covariates` become weighted means. Labels stay labels, or become one share a label
-        if they vary within any unit. Quantiles follow `rule` ("hazen" or "paper") at `levels`
-        (25 midpoints by default), which have `quadrature_weights` as in `Grid`.
+        Parameters
+        ----------
+        df : pandas.DataFrame
+            The records. The arguments up to `cluster`, and `sample_weight`, name its columns.
+        unit : name or list of names
+            What identifies a unit.
+        outcome : name
+            The number whose distribution within a unit is the unit's outcome.
+        treatment : name
+            Two levels, constant within a unit.
+        covariates : name or list of names
+            Numbers become their weighted mean in each unit. Labels stay labels, or become one share
+            a label if they vary within any unit.
+        weight : name, optional
+            Weights of the records within their unit.
+        cluster : name, optional
+            Groups of units that are not independent. Constant within a unit.
+        rule : {"hazen", "paper"}
+            How sample quantiles are interpolated. The paper's rule sits half a record lower.
+        levels, quadrature_weights : array-like of shape (K,), optional
+            As for `Grid`. By default 25 midpoints.
+        treated : optional
+            The treated level, unless it is 1 or True.
+        sample_weight : name, optional
+            Weights of the units in averages. Constant within a unit.
+        min_size : int
+            Units with fewer records are left out.
+        match_sizes : bool or int
+            Compare units at one size: the smallest unit's if True, else the number given, below
+            which units are left out. The law is fitted to the first subsample, and effects average
+            over all of them.
+        n_draws, random_state : int
+            The number of those subsamples, and their seed.
 
-        Records with a missing value outside the covariates, with zero weight, or in a unit of
-        fewer than `min_size` are left out with a warning and counted in `dropped`.
+        Returns
+        -------
+        Units
+            Sorted by id, and labelled by it.
 
-        `match_sizes` compares units at one size: the smallest unit's if True, else the number
-        given, below which units are left out. Every unit is subsampled `n_draws` times, seeded by
-        `random_state`; the law is fitted to the first draw and effects average over all.
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from wcf_core import Units
+        >>> pupils = pd.DataFrame({"room": list("aabb"), "score": [1, 3, 4, 8], "A": [0, 0, 1, 1]})
+        >>> roles = dict(unit="room", outcome="score", treatment="A")
+        >>> Units.from_long(pupils, **roles, levels=[0.25, 0.5, 0.75]).Q
+        array([[1., 2., 3.],
+               [4., 6., 8.]])
         """
         reshaped = reshape(
             df,
@@ -146,7 +212,17 @@ class Units:
         )
 
     def replace(self, **fields: Any) -> Units:
-        """A copy with some arguments of the constructor changed. A new Q discards the draws."""
+        """Copy the units, with some arguments of the constructor changed.
+
+        Parameters
+        ----------
+        **fields
+            The new values, by the constructor's names. A new Q discards the draws.
+
+        Returns
+        -------
+        Units
+        """
         current = {name: getattr(self, name) for name in ("X", *_PER_UNIT, "grid", "dropped")}
         current["ids"] = self.ids if self._labelled else None
         current["draws"] = None if "Q" in fields else self.draws
@@ -161,7 +237,17 @@ class Units:
         return units
 
     def subset(self, rows: Any) -> Units:
-        """The units that a boolean mask or a list of positions picks."""
+        """Pick some of the units.
+
+        Parameters
+        ----------
+        rows : boolean mask of shape (n,), or list of positions
+            A Series is matched to the units by its index.
+
+        Returns
+        -------
+        Units
+        """
         picked = np.arange(len(self))[np.asarray(self._matched(rows, "the mask"))]
         fields = {
             name: value[picked] for name in _PER_UNIT if (value := getattr(self, name)) is not None
@@ -172,7 +258,19 @@ class Units:
         )
 
     def align(self, values: Any, name: str) -> np.ndarray:
-        """One value a unit, in row order, from a covariate's name, a Series or an array."""
+        """Put one value a unit into the order of the rows.
+
+        Parameters
+        ----------
+        values : str, Series or array-like of shape (n,)
+            A covariate's name, a Series indexed by unit id, or values already in row order.
+        name : str
+            What an error message calls them.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+        """
         if isinstance(values, str):
             columns = self.X.columns if isinstance(self.X, pd.DataFrame) else []
             if values not in columns:

@@ -9,7 +9,6 @@ import pandas as pd
 from applications.fit import tables
 from applications.fit.analysis import Analysis
 from applications.fit.findings import benchmark_name, findings
-from applications.plots import plot_balance, plot_effects, plot_overlap, plot_quantile_effects
 from applications.readers.checksum import sha256_of
 from applications.reporting.charts import Chart
 from applications.reporting.report import Block, Notice, Report, Section
@@ -58,7 +57,7 @@ def build_report(analysis: Analysis, warnings: list[str]) -> Report:
 
 
 def _effects(analysis: Analysis) -> list[Block]:
-    figure = plot_effects(analysis.effects.select(stratum=OVERALL), analysis.data.outcome)
+    figure = analysis.effects.select(stratum=OVERALL).plot(analysis.data.outcome)
     return [
         "Each summary is computed within a unit, and its effect is averaged over units. An effect "
         "on the standard deviation is thus about inequality within units, not between them.",
@@ -72,7 +71,7 @@ def _quantiles(analysis: Analysis) -> list[Block]:
         "The effect on a unit's quantile at each level. A flat curve is a pure shift, and a rising "
         "one spreads the distribution out. Judge the curve as a whole by the band."
     )
-    figure = plot_quantile_effects(analysis.curve, analysis.data.outcome)
+    figure = analysis.curve.plot(analysis.data.outcome)
     return [
         Chart(caption, figure, "quantile_effects"),
         tables.curve_table(analysis),
@@ -84,7 +83,7 @@ def _strata(analysis: Analysis) -> list[Block]:
     if analysis.by_stratum.empty:
         return []
     caption = f"Effects by {analysis.request.by}, with 95% intervals."
-    figure = plot_effects(analysis.effects, analysis.data.outcome)
+    figure = analysis.effects.plot(analysis.data.outcome)
     return [Chart(caption, figure, "strata"), tables.strata_table(analysis)]
 
 
@@ -114,7 +113,7 @@ def _overlap(analysis: Analysis) -> list[Block]:
         f"{source} probabilities of treatment. A unit in a shaded margin has few counterparts in "
         "the other arm."
     )
-    figure = plot_overlap(analysis.model.overlap(), tables.arm_names(analysis.data))
+    figure = analysis.model.overlap().plot(tables.arm_names(analysis.data))
     return [Chart(caption, figure, "overlap"), tables.overlap_table(analysis)]
 
 
@@ -123,7 +122,7 @@ def _balance(analysis: Analysis) -> list[Block]:
         return ["No covariates were given, so the effects are plain comparisons of the arms."]
     balance = analysis.model.balance(analysis.request.target)
     caption = "How far the arms differ in each covariate, before and after weighting."
-    return [Chart(caption, plot_balance(balance), "balance"), tables.balance_table(balance.tidy())]
+    return [Chart(caption, balance.plot(), "balance"), tables.balance_table(balance.tidy())]
 
 
 def _fit(analysis: Analysis) -> list[Block]:

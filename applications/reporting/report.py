@@ -3,13 +3,13 @@
 import base64
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import Literal
 
 import jinja2
 
 from applications.reporting.charts import Chart
 from applications.reporting.tables import Table
+from wcf_core import __version__
 
 
 @dataclass(frozen=True)
@@ -59,5 +59,5 @@ class Report:
         return environment.get_template("report.html").render(
             report=self,
             sections=[section for section in self.sections if section.blocks],
-            version=version("wasserstein-causal-forests"),
+            version=__version__,
         )

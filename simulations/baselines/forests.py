@@ -54,6 +54,17 @@ class _Forest(BaseEstimator):
         self.random_state = random_state
 
     def fit(self, sample: Sample) -> Self:
+        """Grow the trees.
+
+        Parameters
+        ----------
+        sample : Sample
+            Complete numeric covariates X (n, d), arms A (n,), quantiles Q (n, K) and their grid.
+
+        Returns
+        -------
+        This forest.
+        """
         if min(self.n_groups, self.trees_per_group) < 1:
             raise InputError("A forest needs n_groups and trees_per_group of at least 1.")
         if np.unique(sample.A).size < 2:
@@ -64,6 +75,20 @@ class _Forest(BaseEstimator):
         return self
 
     def predict_law(self, X: Floats, arm: int) -> Law:
+        """Predict the law of the quantile vector under one arm.
+
+        Parameters
+        ----------
+        X : ndarray of shape (m, d)
+            Complete numeric covariates.
+        arm : {0, 1}
+            Control or treated.
+
+        Returns
+        -------
+        Law
+            Its atoms are the training vectors of that arm.
+        """
         weights = self._leaf_weights(self._checked(X).T.copy(), arm)
         # With a handful of units no leaf may hold one of this arm: use the arm's own law.
         weights[~weights.any(axis=1)] = 1.0
@@ -88,7 +113,15 @@ class _Forest(BaseEstimator):
 
 
 class DRF(_Forest):
-    """A distributional random forest for each arm."""
+    """A distributional random forest for each arm.
+
+    Parameters
+    ----------
+    n_groups, trees_per_group : int
+        Each group of trees is grown on one random half of the units.
+    random_state : int, optional
+        The seed of the samples and splits.
+    """
 
     def _grow(self, X: Floats, sample: Sample, rng: np.random.Generator) -> None:
         self.groups_ = [self._grow_arm(X[arm == sample.A], self.atoms_[arm], rng) for arm in (0, 1)]
@@ -123,7 +156,15 @@ class DRF(_Forest):
 
 
 class CausalDRF(_Forest):
-    """One forest on both arms, which splits where the arms' features differ."""
+    """One forest on both arms, which splits where the arms' features differ.
+
+    Parameters
+    ----------
+    n_groups, trees_per_group : int
+        Each group of trees is grown on one random half of the units.
+    random_state : int, optional
+        The seed of the samples and splits.
+    """
 
     def _grow(self, X: Floats, sample: Sample, rng: np.random.Generator) -> None:
         self.arms_ = A = np.ascontiguousarray(sample.A, dtype=np.int64)

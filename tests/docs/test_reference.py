@@ -50,7 +50,11 @@ def test_every_option_of_the_command_is_documented():
 
 def test_the_reference_covers_every_public_name_method_and_parameter():
     words = set(re.findall(r"\w+", " ".join(re.findall(r"`+([^`]+)`+", page("api.md")))))
-    public = [getattr(module, name) for module in (wcf_core, plots) for name in module.__all__]
+    public = [
+        getattr(module, name)
+        for module in (wcf_core, wcf_core.datasets, plots)
+        for name in module.__all__
+    ]
     expected = {*wcf_core.__all__, *plots.__all__}
     for owner in (*public, Effects, Overlap, Balance):
         members = {"": owner}

@@ -14,7 +14,7 @@ import click
 import pandas as pd
 import pytest
 
-from applications import cli
+from applications import cli, plots
 from applications.fit.example import example_records
 from applications.reporting.charts import Chart
 from tests.released import surface
@@ -99,3 +99,20 @@ def test_the_classroom_table_and_its_command_keep_their_places(release, keeps_re
     keeps_released_files("shipped", Path(star.__file__).parent / "data")
     command = [sys.executable, "-m", "star.shipped", "--help"]
     assert "--data" in subprocess.check_output(command, text=True)
+
+
+def test_the_plot_functions_draw_their_results(release):
+    results = surface.results_of(WassersteinCausalForest.load(release / "paper.wcf"))
+    for function, name in (
+        (plots.plot_effects, "effects"),
+        (plots.plot_effects, "projection"),
+        (plots.plot_quantile_effects, "curve"),
+        (plots.plot_conditional_effects, "conditional"),
+        (plots.plot_overlap, "overlap"),
+        (plots.plot_balance, "balance"),
+    ):
+        drawn = [
+            [line.get_xydata().tolist() for ax in figure.axes for line in ax.lines]
+            for figure in (function(results[name]), results[name].plot())
+        ]
+        assert drawn[0] == drawn[1] != []

@@ -5,9 +5,31 @@ import pandas as pd
 
 
 def example_records(n_classes: int = 300, class_size: int = 25, seed: int = 0) -> pd.DataFrame:
-    """Tutoring, likelier in poor classes, adds 3 points to the mean and takes 2 off the SD.
+    """Invent a survey of pupils in which the effect of tutoring is known.
 
-    It acts on each class as a whole. Classes have about `class_size` pupils, five to a school.
+    Tutoring goes to whole classes, more often in poor schools. It adds 3 points to a class's mean
+    score and takes 2 off its standard deviation.
+
+    Parameters
+    ----------
+    n_classes : int
+        The number of classes, five to a school.
+    class_size : int
+        A class has within a fifth of this many pupils.
+    seed : int
+        The seed of the draw.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each pupil: `school`, `class_id`, the school's `region`, the teacher's years of
+        `experience`, `tutoring` (0/1), free `lunch` (0/1) and `score`.
+
+    Examples
+    --------
+    >>> from wcf_core.datasets import example_records
+    >>> example_records(n_classes=10)["school"].nunique()
+    2
     """
     rng = np.random.default_rng(seed)
     school = np.arange(n_classes) // 5

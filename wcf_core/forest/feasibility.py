@@ -8,7 +8,7 @@ from wcf_core.law import Sample
 from wcf_core.learners.folds import cluster_folds
 from wcf_core.limits import MIN_PER_ARM
 
-_ATTEMPTS = 20
+_ATTEMPTS = 20  # a usable split, if there is one, nearly always comes in the first few
 
 
 def check_arms(sample: Sample) -> None:

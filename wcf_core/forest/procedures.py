@@ -25,6 +25,8 @@ from wcf_core.parallel import run_all
 PAPER_FOLDS, PAPER_PROPENSITY_FOLDS, PAPER_CLIP = 3, 5, 0.02
 PAPER_PENALTIES = (0, 50, 500)
 _PAPER_PROPENSITY_SEED = 31
+# Five folds train on 80% of the units for the cost of four whole fits. The clip caps a unit's
+# weight at 100; it is below the paper's because the propensity is already calibrated.
 _FOLDS, _CLIP = 5, 0.01
 
 

@@ -1,16 +1,23 @@
-"""The inference methods of a fitted estimator. None of them refits anything."""
+"""The questions that a fitted estimator answers. None of them refits anything."""
 
 from typing import Any
 
+import pandas as pd
 from sklearn.exceptions import NotFittedError
 
 from wcf_core.forest.crossfit import CrossFit
+from wcf_core.forest.scoring import compute_scores, predicted_effects
 from wcf_core.inference.conditional import ConditionalEffects, Projection, project, smooth
 from wcf_core.inference.diagnostics import Balance, Overlap, balance, warn_of_poor_overlap
 from wcf_core.inference.effects import Effects, QuantileEffects, average
-from wcf_core.inference.labels import strata
-from wcf_core.inference.outcomes import UserFunctionals, functional_outcomes, quantile_outcomes
-from wcf_core.inference.scores import Scores, compute_scores
+from wcf_core.inference.labels import aligned, chosen_covariates, strata
+from wcf_core.inference.outcomes import (
+    Outcomes,
+    UserFunctionals,
+    functional_outcomes,
+    quantile_outcomes,
+)
+from wcf_core.inference.scores import Scores
 
 
 class InferenceMethods:
@@ -27,35 +34,72 @@ class InferenceMethods:
         vectorized: bool = False,
         target: str = "all",
     ) -> Effects:
-        """Doubly robust average effects on functionals of each unit's distribution.
+        """Estimate the average effect on summaries of each unit's distribution.
+
+        For a summary h, called a functional, the estimand is E[h(Q(1)) - h(Q(0))], where Q(a) is
+        a unit's quantile vector under arm a. The estimate is the mean of its `scores`. The
+        built-in functionals are `mean`, `sd`, `skewness`, `upper_mean`, `p10` and `p90`.
 
         Parameters
         ----------
-        reference
+        reference : array of shape (K,), str, AverageOf or dict, optional
             A benchmark, to add the effect on the distance from it: a quantile vector; or
             "control", "treated", "pooled" or `AverageOf(members)` for an average of these units,
             whose sampling error then enters the standard error; or a dict of several by name.
-        by
-            A label for each unit, or a covariate's name, to add the effects in each stratum.
-        functionals
-            More functionals by name, each a function from a quantile vector to a number.
-        vectorized
+        by : str or array-like of shape (n,), optional
+            A covariate's name, or a label for each unit, to add the effects in each stratum.
+        functionals : dict, optional
+            More functionals by name, each a function from a quantile vector (K,) to a number.
+        vectorized : bool
             Whether those functions take an (m, K) array and return m numbers, which is faster.
-        target
-            Whose average: "all", "treated", or "overlap" (weights e(1 - e)).
+        target : {"all", "treated", "overlap"}
+            The units to average over: all, the treated, or all with the weights e(1 - e), for
+            propensity e.
+
+        Returns
+        -------
+        Effects
+            A row for each functional and stratum. It prints as a table, and has `tidy`, `plot`,
+            `select`, `contrast` and `test`.
+
+        Examples
+        --------
+        >>> from wcf_core import Units, WassersteinCausalForest
+        >>> from wcf_core.datasets import example_records
+        >>> roles = dict(unit="class_id", outcome="score", treatment="tutoring")
+        >>> units = Units.from_long(example_records(), **roles, covariates=["lunch", "region"])
+        >>> model = WassersteinCausalForest(random_state=0).fit(units)
+        >>> table = model.effects(by="region").select(functional="sd").tidy()
+        >>> table["stratum"].tolist()
+        ['all', 'East', 'North', 'South', 'West']
+        >>> round(table["estimate"][0])  # tutoring takes 2 off a class's standard deviation
+        -2
         """
-        cross_fit = self._fitted_cross_fit()
-        groups = strata(cross_fit.units, by)
-        scores = _functional_scores(cross_fit, reference, functionals, vectorized, target)
-        return average(Effects, "Average effects", cross_fit, scores, groups)
+        fit = self._fit
+        groups = strata(fit.units, by)
+        outcomes = self._functionals(reference, functionals, vectorized)
+        scores = self._checked_scores(outcomes, target)
+        return average(Effects, "Average effects", scores, groups, predicted_effects(fit, outcomes))
 
     def quantile_effects(self, by: Any = None, *, target: str = "all") -> QuantileEffects:
-        """The average effect on a unit's quantile at every level, with a simultaneous band."""
-        cross_fit = self._fitted_cross_fit()
-        groups = strata(cross_fit.units, by)
-        scores = compute_scores(cross_fit, quantile_outcomes(cross_fit.units), target)
-        warn_of_poor_overlap(cross_fit, target)
-        return average(QuantileEffects, "Quantile effects", cross_fit, scores, groups)
+        """Estimate the average effect on a unit's quantile at every level.
+
+        Parameters
+        ----------
+        by, target
+            As in `effects`.
+
+        Returns
+        -------
+        QuantileEffects
+            A row for each of the K levels in each stratum, with a band that holds at all levels
+            at once.
+        """
+        fit = self._fit
+        groups, outcomes = strata(fit.units, by), quantile_outcomes(fit.units)
+        scores = self._checked_scores(outcomes, target)
+        predicted = predicted_effects(fit, outcomes)
+        return average(QuantileEffects, "Quantile effects", scores, groups, predicted)
 
     def conditional_effects(
         self,
@@ -68,15 +112,29 @@ class InferenceMethods:
         vectorized: bool = False,
         target: str = "all",
     ) -> ConditionalEffects:
-        """Effects along a numeric moderator: kernel averages of the scores, with bands.
+        """Estimate the effects along a numeric moderator, by kernel averages of the scores.
 
-        `moderator` is a covariate's name or a number for each unit. `at` defaults to 25 of its
-        quantiles from 5% to 95%. `bandwidth` is the half-width of the Epanechnikov kernel; the
-        default undersmooths, so that the intervals hold. The rest is as in `effects`.
+        Parameters
+        ----------
+        moderator : str or array-like of shape (n,)
+            A covariate's name, or a number for each unit.
+        at : array-like, optional
+            The moderator's values to estimate at. By default 25 of its quantiles, from 5% to 95%.
+        bandwidth : float, optional
+            The half-width of the Epanechnikov kernel. The default undersmooths, so that the
+            intervals hold.
+        reference, functionals, vectorized, target
+            As in `effects`.
+
+        Returns
+        -------
+        ConditionalEffects
+            A row for each functional and point, with a band over each functional's points.
         """
-        cross_fit = self._fitted_cross_fit()
-        scores = _functional_scores(cross_fit, reference, functionals, vectorized, target)
-        return smooth(scores, moderator, at, bandwidth)
+        name = moderator if isinstance(moderator, str) else getattr(moderator, "name", None)
+        values = aligned(self._fit.units, moderator, "moderator").rename(name)
+        outcomes = self._functionals(reference, functionals, vectorized)
+        return smooth(self._checked_scores(outcomes, target), values, at, bandwidth)
 
     def best_linear_projection(
         self,
@@ -87,40 +145,115 @@ class InferenceMethods:
         vectorized: bool = False,
         target: str = "all",
     ) -> Projection:
-        """The linear function of some covariates that is closest to the conditional effect.
+        """Find the linear function of some covariates that is closest to the conditional effect.
 
-        `covariates` are names (positions, if X is an array), or a table with a row for each
-        unit; the default is all of X. The rest is as in `effects`.
+        Parameters
+        ----------
+        covariates : list, or table with n rows, optional
+            Names of covariates (positions, if X is an array), or a table of any others. By
+            default all of X. A category is compared with its first level.
+        reference, functionals, vectorized, target
+            As in `effects`.
+
+        Returns
+        -------
+        Projection
+            A row for each functional and term, the intercept first.
         """
-        cross_fit = self._fitted_cross_fit()
-        scores = _functional_scores(cross_fit, reference, functionals, vectorized, target)
-        return project(scores, covariates)
+        table = chosen_covariates(self._fit.units, covariates)
+        outcomes = self._functionals(reference, functionals, vectorized)
+        return project(self._checked_scores(outcomes, target), table)
+
+    def scores(
+        self,
+        reference: Any = None,
+        *,
+        functionals: UserFunctionals | None = None,
+        vectorized: bool = False,
+        target: str = "all",
+    ) -> pd.DataFrame:
+        """Give each unit's doubly robust score, for analyses of your own.
+
+        A score is the estimate plus n times the unit's influence on it. For an unweighted average
+        over all units that is the AIPW score
+
+            m1 - m0 + A (h - m1) / e - (1 - A) (h - m0) / (1 - e),
+
+        where h is the unit's observed functional, m0 and m1 are its held-out predictions under
+        each arm, and e is its propensity. Sample weights, the target and the error of a learned
+        benchmark are already in the scores, so do not weight them again.
+
+        Parameters
+        ----------
+        reference, functionals, vectorized, target
+            As in `effects`.
+
+        Returns
+        -------
+        pandas.DataFrame of shape (n, J)
+            A row for each unit, by its id, and a column for each functional. The plain mean of a
+            column is the estimate that `effects` gives.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from wcf_core import Units, WassersteinCausalForest
+        >>> from wcf_core.datasets import example_records
+        >>> roles = dict(unit="class_id", outcome="score", treatment="tutoring")
+        >>> units = Units.from_long(example_records(), **roles, covariates=["lunch"])
+        >>> model = WassersteinCausalForest(random_state=0).fit(units)
+        >>> model.scores().shape
+        (300, 6)
+        >>> np.allclose(model.scores().mean(), model.effects().tidy()["estimate"])
+        True
+        """
+        units = self._fit.units
+        outcomes = self._functionals(reference, functionals, vectorized)
+        effects = average(Effects, "", self._checked_scores(outcomes, target), strata(units, None))
+        table = effects.tidy()
+        influence = effects.influence().to_numpy() * (table["std_error"] > 0).to_numpy()
+        values = table["estimate"].to_numpy() + len(units) * influence
+        return pd.DataFrame(values, index=units.ids, columns=outcomes.names)
 
     def overlap(self) -> Overlap:
-        """The propensities in each arm, and the effective sample that weighting leaves."""
-        cross_fit = self._fitted_cross_fit()
-        return Overlap(cross_fit.propensity.mean(axis=0), cross_fit.units)
+        """Describe the propensities in each arm.
+
+        Returns
+        -------
+        Overlap
+            A row for each arm: the propensities' range, and the effective sample that weighting
+            by them leaves.
+        """
+        return Overlap(self._fit.propensity.mean(axis=0), self._fit.units)
 
     def balance(self, target: str = "all") -> Balance:
-        """Standardised differences of the covariates, before and after weighting to `target`."""
-        return balance(self._fitted_cross_fit(), target)
+        """Compare the arms' covariates, before and after weighting by the propensity.
 
-    def _fitted_cross_fit(self) -> CrossFit:
+        Parameters
+        ----------
+        target : {"all", "treated", "overlap"}
+            The population that both arms are weighted to.
+
+        Returns
+        -------
+        Balance
+            A row for each numeric covariate and each level of a category.
+        """
+        return balance(self._fit.units, self._fit.propensity, target)
+
+    @property
+    def _fit(self) -> CrossFit:
         if not hasattr(self, "cross_fit_"):
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
         return self.cross_fit_
 
+    def _functionals(
+        self, reference: Any, functionals: UserFunctionals | None, vectorized: bool
+    ) -> Outcomes:
+        fit = self._fit
+        return functional_outcomes(fit.units, reference, functionals, vectorized, fit.has_zero_mass)
 
-def _functional_scores(
-    cross_fit: CrossFit,
-    reference: Any,
-    functionals: UserFunctionals | None,
-    vectorized: bool,
-    target: str,
-) -> Scores:
-    outcomes = functional_outcomes(
-        cross_fit.units, reference, functionals, vectorized, cross_fit.has_zero_mass
-    )
-    scores = compute_scores(cross_fit, outcomes, target)
-    warn_of_poor_overlap(cross_fit, target)
-    return scores
+    def _checked_scores(self, outcomes: Outcomes, target: str) -> Scores:
+        scores = compute_scores(self._fit, outcomes, target)
+        warn_of_poor_overlap(self._fit.units, self._fit.propensity.mean(axis=0), target)
+        return scores

@@ -1,5 +1,6 @@
 """How effects vary with covariates: a kernel curve, and the best linear projection."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,21 +12,20 @@ from wcf_core.covariates import (
     as_numbers,
     completed,
     named_columns,
-    named_table,
 )
 from wcf_core.errors import InputError, some
-from wcf_core.inference.checks import check_choice, warn
+from wcf_core.inference.checks import warn
 from wcf_core.inference.effects import tabulate
 from wcf_core.inference.estimates import Estimates
-from wcf_core.inference.labels import MAX_STRATA, aligned, unit_weights
+from wcf_core.inference.labels import MAX_STRATA
 from wcf_core.inference.linear import Linear
 from wcf_core.inference.regression import Cell, regress
 from wcf_core.inference.scores import Scores
 from wcf_core.limits import check_limit
 from wcf_core.settings import check_number
-from wcf_core.units import Units
 
 INTERCEPT = "intercept"
+# 400 MB for each copy of the influences.
 MAX_PROJECTION_CELLS = 50_000_000
 
 
@@ -55,9 +55,11 @@ class Projection(Estimates):
         ]
 
 
-def smooth(scores: Scores, moderator: Any, at: Any, bandwidth: float | None) -> ConditionalEffects:
-    """The local constant regression of the scores on one moderator."""
-    values = _moderator_values(scores.units, moderator)
+def smooth(
+    scores: Scores, moderator: pd.Series, at: Any = None, bandwidth: float | None = None
+) -> ConditionalEffects:
+    """The local constant regression of the scores on one moderator, given in row order."""
+    values = _moderator_values(moderator)
     known = values[np.isfinite(values)]
     if bandwidth is None:
         bandwidth = _undersmoothing_bandwidth(known)
@@ -73,8 +75,8 @@ def smooth(scores: Scores, moderator: Any, at: Any, bandwidth: float | None) -> 
         kernel = 1 - ((values - point) / bandwidth) ** 2
         rows = np.flatnonzero(kernel > 0)
         cells.append(Cell([point], rows, kernel[rows]))
-    name = moderator if isinstance(moderator, str) else getattr(moderator, "name", None)
-    return tabulate(
+    name = moderator.name
+    effects = tabulate(
         ConditionalEffects,
         f"Effects along {name or 'the moderator'} (bandwidth {bandwidth:.3g})",
         scores,
@@ -82,22 +84,22 @@ def smooth(scores: Scores, moderator: Any, at: Any, bandwidth: float | None) -> 
         pd.Series(points, name="moderator"),
         [len(cell.rows) for cell in cells],
     )
+    return replace(effects, _moderator=str(name or "Moderator"))
 
 
-def project(scores: Scores, covariates: Any) -> Projection:
+def project(scores: Scores, covariates: pd.DataFrame) -> Projection:
     """The least-squares regression of the scores on an intercept and the covariates."""
-    units = scores.units
-    columns = completed(named_columns(_chosen(units, covariates), drop_first=True))
+    columns = completed(named_columns(covariates, drop_first=True))
     if INTERCEPT in columns:
         raise InputError(f"An {INTERCEPT} is always added. Leave out or rename that covariate.")
-    n, J = len(units), len(scores.outcomes.names)
+    n, J = len(scores.sampling), len(scores.names)
     size = n * J * (columns.shape[1] + 1)
     check_limit(size, MAX_PROJECTION_CELLS, "units x terms x functionals", "Name fewer covariates.")
     # Standardised columns keep the normal equations accurate whatever the covariates' units.
     centre, scale = columns.mean().to_numpy(), columns.std(ddof=0).to_numpy()
     scale = np.where(scale > 1e-12 * np.abs(centre), scale, np.inf)
     basis = (columns.to_numpy() - centre) / scale
-    counts = unit_weights(units) * scores.mass.mean(axis=0) > 0
+    counts = scores.sampling.weights * scores.mass.mean(axis=0) > 0
     kept = _independent_columns(basis[counts])
     if len(kept) < basis.shape[1]:
         redundant = columns.columns.delete(kept)
@@ -111,8 +113,8 @@ def project(scores: Scores, covariates: Any) -> Projection:
     return tabulate(Projection, "Best linear projection", scores, linear, terms, [n] * len(terms))
 
 
-def _moderator_values(units: Units, moderator: Any) -> Floats:
-    values = as_numbers(aligned(units, moderator, "moderator"))
+def _moderator_values(moderator: pd.Series) -> Floats:
+    values = as_numbers(moderator)
     if values is None:
         raise InputError("The moderator must be numeric. For categories use effects(by=...).")
     known = np.isfinite(values)
@@ -128,30 +130,6 @@ def _undersmoothing_bandwidth(values: Floats) -> float:
     lower, upper = np.quantile(values, [0.25, 0.75])
     spread = min(values.std(), (upper - lower) / 1.349 or np.inf)
     return float(2.34 * spread * len(values) ** (-2 / 7))
-
-
-def _chosen(units: Units, covariates: Any) -> pd.DataFrame:
-    """The table that a `covariates` argument names or holds."""
-    table = named_table(units.X)
-    if covariates is None:
-        return table
-    if isinstance(covariates, pd.Series | pd.DataFrame | np.ndarray):
-        given = named_table(
-            covariates.to_frame() if isinstance(covariates, pd.Series) else covariates
-        )
-        by_label = not isinstance(covariates, np.ndarray)
-        return pd.DataFrame(
-            {
-                name: aligned(units, column if by_label else column.to_numpy(), "covariates")
-                for name, column in given.items()
-            }
-        )
-    names = list(covariates) if pd.api.types.is_list_like(covariates) else [covariates]
-    if not isinstance(units.X, pd.DataFrame):
-        names = [name if isinstance(name, str) else f"x{name}" for name in names]
-    for name in names:
-        check_choice(name, list(table), "covariate")
-    return table[list(dict.fromkeys(names))]
 
 
 def _independent_columns(basis: Floats) -> Ints:

@@ -1,6 +1,9 @@
 """Whether the arms are comparable: overlap of the propensities and balance of the covariates."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -8,19 +11,22 @@ import pandas as pd
 from wcf_core.arrays import Bools, Floats, Ints
 from wcf_core.covariates import as_numbers, named_columns, named_table
 from wcf_core.errors import some
-from wcf_core.forest.crossfit import CrossFit
 from wcf_core.inference.checks import warn
 from wcf_core.inference.display import Result
-from wcf_core.inference.labels import independent_groups, unit_weights
+from wcf_core.inference.labels import unit_weights
+from wcf_core.inference.sampling import Sampling
 from wcf_core.inference.targets import TARGETS, balancing_weights
 from wcf_core.units import Units
 
-LOW, HIGH = 0.05, 0.95
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+LOW, HIGH = 0.05, 0.95  # the paper's band: beyond it a unit can weigh as much as 20
 # A few extreme propensities are the usual tail of a fitted model.
 _TOLERATED_SHARE = 0.01
 # The chance of reporting a one-armed covariate value in a completely randomised experiment.
 _FALSE_ALARM = 1e-3
-_FEW_VALUES = 20
+_FEW_VALUES = 20  # a number with no more values than this is read as a code or a count
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,7 +37,15 @@ class Overlap(Result):
     units: Units
 
     def tidy(self) -> pd.DataFrame:
-        """One row an arm. `n_below` and `n_above` count propensities beyond 0.05 and 0.95."""
+        """Summarise each arm's propensities.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `arm`: its `n` units; the propensities' `min`, `mean` and `max`;
+            `n_below` 0.05 and `n_above` 0.95; and under inverse-propensity weights, Kish's
+            `effective_n` and the `largest_weight_share`.
+        """
         A, rows = self.units.A, []
         weight = unit_weights(self.units) * balancing_weights(A, self.propensity, "all")
         for code, arm in enumerate(("control", "treated")):
@@ -51,6 +65,24 @@ class Overlap(Result):
             )
         return pd.DataFrame(rows)
 
+    def plot(self, arms: tuple[str, str] = ("Control", "Treated")) -> Figure:
+        """Draw the propensities of both arms, as mirrored histograms.
+
+        Parameters
+        ----------
+        arms : pair of str
+            What the legend calls the control and the treated units.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Write it to a file with `savefig`. A notebook shows it.
+        """
+        from wcf_core.plots.diagnostics import overlap_figure
+
+        table = pd.DataFrame({"propensity": self.propensity, "treated": self.units.A})
+        return overlap_figure(table, (LOW, HIGH), arms)
+
     def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
         notes = [
             f"n_below and n_above count propensities beyond {LOW} and {HIGH}.",
@@ -67,8 +99,28 @@ class Balance(Result):
     _target: str
 
     def tidy(self) -> pd.DataFrame:
-        """One row a covariate or category: arm means, `smd_raw` and `smd_weighted`."""
+        """List the covariates' differences between the arms.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `covariate` or level of a category: `mean_treated`, `mean_control`, and
+            their gap in pooled standard deviations before weighting (`smd_raw`) and after it
+            (`smd_weighted`).
+        """
         return self._table.copy()
+
+    def plot(self) -> Figure:
+        """Draw the differences before and after weighting, the largest at the top.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Write it to a file with `savefig`. A notebook shows it.
+        """
+        from wcf_core.plots.diagnostics import balance_figure
+
+        return balance_figure(self._table)
 
     def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
         note = (
@@ -77,11 +129,13 @@ class Balance(Result):
         return f"Covariate balance, weighted to {TARGETS[self._target]}", self._table, [note]
 
 
-def balance(cross_fit: CrossFit, target: str) -> Balance:
-    """Both differences use the unadjusted pooled SD, so that they can be compared."""
-    units = cross_fit.units
+def balance(units: Units, propensity: Floats, target: str) -> Balance:
+    """Both differences use the unadjusted pooled SD, so that they can be compared.
+
+    `propensity` (R, n) has a row for each split.
+    """
     weight = unit_weights(units)
-    adjusted = weight * balancing_weights(units.A, cross_fit.propensity, target).mean(axis=0)
+    adjusted = weight * balancing_weights(units.A, propensity, target).mean(axis=0)
     rows = []
     for name, column in named_columns(named_table(units.X)).items():
         x = column.to_numpy()
@@ -101,11 +155,10 @@ def balance(cross_fit: CrossFit, target: str) -> Balance:
     return Balance(pd.DataFrame(rows, columns=columns), target)
 
 
-def warn_of_poor_overlap(cross_fit: CrossFit, target: str) -> None:
+def warn_of_poor_overlap(units: Units, e: Floats, target: str) -> None:
     """Warn of units in the target population that have no counterpart in the other arm."""
     if target == "overlap":
         return
-    units, e = cross_fit.units, cross_fit.propensity.mean(axis=0)
     # The effect on the treated needs controls like them, and no treated like the controls.
     needs_match = np.ones(len(units), dtype=bool) if target == "all" else units.A == 1
     extreme = needs_match & ((e > HIGH) | ((e < LOW) & (target == "all")))
@@ -132,7 +185,7 @@ def _one_armed_values(units: Units, among: Bools) -> tuple[Bools, list[str]]:
 
     A penalised propensity model shrinks such a group towards the middle, and so can hide it.
     """
-    groups, rate = independent_groups(units), units.A.mean()
+    groups, rate = Sampling.of(units).groups, units.A.mean()
     table = named_table(units.X)
     affected, names = np.zeros(len(units), dtype=bool), []
     for name, column in table.items():

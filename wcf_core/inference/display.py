@@ -1,11 +1,17 @@
 """The summary that every result shows in a terminal and in a notebook."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from html import escape
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-_MAX_ROWS = 100
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MAX_ROWS = 100  # a longer table prints its head and tail
 
 
 class Result(ABC):
@@ -14,6 +20,10 @@ class Result(ABC):
     @abstractmethod
     def tidy(self) -> pd.DataFrame:
         """The result as a DataFrame."""
+
+    @abstractmethod
+    def plot(self) -> Figure:
+        """The result as a figure. Only this call imports matplotlib."""
 
     @abstractmethod
     def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:

@@ -6,13 +6,11 @@ import numpy as np
 import pandas as pd
 
 from wcf_core.arrays import Floats
-from wcf_core.forest.crossfit import CrossFit
 from wcf_core.inference.estimates import Estimates
-from wcf_core.inference.labels import OVERALL, Stratum, unit_weights
+from wcf_core.inference.labels import OVERALL, Stratum
 from wcf_core.inference.linear import Linear
 from wcf_core.inference.regression import Cell, regress
 from wcf_core.inference.scores import Scores
-from wcf_core.inference.targets import TARGETS
 
 T = TypeVar("T", bound=Estimates)
 
@@ -51,15 +49,19 @@ class QuantileEffects(Estimates):
 
 
 def average(
-    kind: type[T], title: str, cross_fit: CrossFit, scores: Scores, strata: list[Stratum]
+    kind: type[T],
+    title: str,
+    scores: Scores,
+    strata: list[Stratum],
+    predicted: Floats | None = None,
 ) -> T:
-    """Average the scores, and the final law's predictions, in each stratum."""
-    outcomes = scores.outcomes
-    fitted = cross_fit.fitted(outcomes.evaluate)
-    outcomes.check_finite(fitted, "the fitted law")
-    weight = unit_weights(scores.units) * scores.mass.mean(axis=0)
-    predicted = fitted[1] - fitted[0]
-    plug_in = [_mean(predicted[stratum.rows], weight[stratum.rows]) for stratum in strata]
+    """Average the scores in each stratum, and beside them a model's `predicted` effects (n, J)."""
+    plug_in = None
+    if predicted is not None:
+        weight = scores.sampling.weights * scores.mass.mean(axis=0)
+        plug_in = np.concatenate(
+            [_mean(predicted[each.rows], weight[each.rows]) for each in strata]
+        )
     cells = [Cell([stratum.label], stratum.rows) for stratum in strata]
     return tabulate(
         kind,
@@ -68,7 +70,7 @@ def average(
         regress(scores, cells, "stratum"),
         pd.Series([stratum.label for stratum in strata], name="stratum"),
         [len(stratum.rows) for stratum in strata],
-        np.concatenate(plug_in),
+        plug_in,
     )
 
 
@@ -82,37 +84,19 @@ def tabulate(
     plug_in: Floats | None = None,
 ) -> T:
     """Label estimates that are ordered by group, then by outcome."""
-    outcomes, units = scores.outcomes, scores.units
-    J = len(outcomes.names)
+    J = len(scores.names)
     labels = pd.DataFrame(
         {
-            outcomes.column: outcomes.names * len(groups),
+            scores.column: scores.names * len(groups),
             groups.name: groups.repeat(J).reset_index(drop=True),
         }
     )
     extras = pd.DataFrame({"n": np.repeat(counts, J)})
     if plug_in is not None:
         extras.insert(0, "plug_in", plug_in)
-    return kind(
-        f"{title}, for {TARGETS[scores.target]}", labels, linear, extras, units.ids, _notes(scores)
-    )
+    title = f"{title}, for {scores.population}"
+    return kind(title, labels, linear, extras, scores.sampling.ids, scores.notes)
 
 
 def _mean(values: Floats, weight: Floats) -> Floats:
     return weight @ values / weight.sum() if weight.any() else np.full(values.shape[1], np.nan)
-
-
-def _notes(scores: Scores) -> list[str]:
-    units = scores.units
-    sample = f"{len(units):,} units, {units.A.sum():,} treated (level {units.treated!r})"
-    if units.sample_weight is not None:
-        sample += ", with sample weights"
-    errors = "Standard errors treat units as independent."
-    if units.cluster is not None:
-        errors = f"Standard errors are robust to {pd.Series(units.cluster).nunique():,} clusters."
-    notes = [f"{sample}. {errors}"]
-    if len(scores.values) > 1:
-        notes.append(f"They include the variation between {len(scores.values)} sample splits.")
-    if scores.outcomes.learned:
-        notes.append("They include the error in the estimated benchmark.")
-    return notes

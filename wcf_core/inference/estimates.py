@@ -1,7 +1,9 @@
 """Labelled estimates: the table, contrasts and joint tests that all results share."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -11,40 +13,20 @@ from wcf_core.arrays import Ints
 from wcf_core.errors import InputError
 from wcf_core.inference.checks import check_choice
 from wcf_core.inference.display import Result
+from wcf_core.inference.joint import JointTests, joint_test
 from wcf_core.inference.linear import Linear
 from wcf_core.inference.multiplier import Family
 from wcf_core.settings import check_number
 
-N_DRAWS = 2_000
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class JointTests(Result):
-    """Tests that several estimates are all zero, each by its largest absolute t statistic."""
-
-    _table: pd.DataFrame
-
-    def tidy(self) -> pd.DataFrame:
-        """One row a hypothesis: `statistic`, `n_restrictions` and `p_value`."""
-        return self._table.copy()
-
-    def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
-        return "Joint tests", self._table, ["Largest absolute t statistic; multiplier bootstrap."]
-
-
-def joint_test(linear: Linear, n_draws: int, random_state: Any) -> dict[str, Any]:
-    """The columns of one row of `JointTests`."""
-    family = Family(linear, n_draws, random_state)
-    return {
-        "statistic": np.abs(linear.t_statistic).max(initial=0.0),
-        "n_restrictions": family.size,
-        "p_value": family.adjusted_p_values().min(initial=1.0),
-    }
+N_DRAWS = 2_000  # a p-value near 0.05 then has a Monte Carlo error of 0.005
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimates(Result):
-    """Estimates with their joint uncertainty."""
+    """P labelled estimates from n units, with their joint uncertainty."""
 
     _title: str
     _labels: pd.DataFrame  # columns that identify a row
@@ -52,6 +34,7 @@ class Estimates(Result):
     _extras: pd.DataFrame  # n, and plug_in where there is one
     _ids: pd.Index
     _notes: list[str]
+    _moderator: str = "Moderator"  # names the axis of a curve along one
 
     # A curve has a band by default, and one for each value of this label.
     _band_within: ClassVar[str | None] = None
@@ -64,10 +47,25 @@ class Estimates(Result):
         n_draws: int = N_DRAWS,
         random_state: Any = 0,
     ) -> pd.DataFrame:
-        """One row an estimate, with a pointwise interval and the p-value of a zero effect.
+        """List the estimates with their errors, intervals and p-values.
 
-        `simultaneous` (the default for curves) adds `band_low` and `band_high`, which hold for
-        all rows at once, and the Romano-Wolf `p_adjusted`.
+        Parameters
+        ----------
+        level : float
+            The confidence level of intervals and bands.
+        simultaneous : bool, optional
+            Add a band that holds for all rows at once, and adjusted p-values. By default curves
+            have them, and other results do not.
+        n_draws, random_state : int
+            The number of bootstrap draws, and their seed.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each estimate: its labels, `estimate`, `std_error`, the pointwise interval
+            `ci_low` to `ci_high`, the `p_value` of a zero effect, its units `n` and degrees of
+            freedom `df`. Average effects also have `plug_in`, the fitted law's own estimate.
+            `simultaneous` adds `band_low`, `band_high` and Romano and Wolf's `p_adjusted`.
         """
         check_number("level", level, 0, 1)
         linear = self._linear
@@ -91,10 +89,48 @@ class Estimates(Result):
         low, high = linear.interval(alpha)
         return table.assign(band_low=low, band_high=high, p_adjusted=adjusted)
 
-    def select(self, **labels: Any) -> Self:
-        """The rows with the given labels, as in `select(functional=["p10", "p90"], stratum="all")`.
+    def plot(self, outcome: str = "the outcome", level: float = 0.95) -> Figure:
+        """Draw the estimates with their intervals.
 
-        Bands, adjusted p-values and joint tests then range over those rows only.
+        Effects over quantile levels or along a moderator are curves, with a simultaneous band.
+        Anything else is a forest plot.
+
+        Parameters
+        ----------
+        outcome : str
+            The outcome's name, for the axis.
+        level : float
+            The confidence level of intervals and bands.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Write it to a file with `savefig`. A notebook shows it.
+        """
+        from wcf_core.plots.curves import moderator_figure, quantile_figure
+        from wcf_core.plots.effects import effects_figure
+
+        numeric = self._labels.select_dtypes("number")
+        if "quantile" in numeric:
+            return quantile_figure(self.tidy(level, simultaneous=True), outcome, level)
+        if "moderator" in numeric:
+            table = self.tidy(level, simultaneous=True)
+            return moderator_figure(table, self._moderator, f"Effect on {outcome}", level)
+        return effects_figure(self.tidy(level), outcome, level)
+
+    def select(self, **labels: Any) -> Self:
+        """Keep some rows, so that bands, adjusted p-values and tests range over those only.
+
+        Parameters
+        ----------
+        **labels
+            A label or a list of labels for any label column, as in
+            `select(functional=["p10", "p90"], stratum="all")`.
+
+        Returns
+        -------
+        Estimates
+            Of the same class as these.
         """
         keep = np.ones(len(self._labels), dtype=bool)
         for column, wanted in labels.items():
@@ -112,10 +148,32 @@ class Estimates(Result):
             _extras=self._extras[keep].reset_index(drop=True),
         )
 
-    def contrast(self, first: Any = None, second: Any = None, **pair: Any) -> "Estimates":
-        """`first` minus `second`: two functionals in each stratum, or two strata.
+    def contrast(self, first: Any = None, second: Any = None, **pair: Any) -> Estimates:
+        """Estimate the difference between two functionals, or two strata, with its own error.
 
-        Where the two names could be either, say which: `contrast(stratum=("Q4", "Q1"))`.
+        Parameters
+        ----------
+        first, second
+            Two labels of one column. The result is the first minus the second.
+        **pair
+            In their place, where the labels could be of either column:
+            `contrast(stratum=("Q4", "Q1"))`.
+
+        Returns
+        -------
+        Estimates
+            A row for each label of the other column.
+
+        Examples
+        --------
+        >>> from wcf_core import Units, WassersteinCausalForest
+        >>> from wcf_core.datasets import example_records
+        >>> roles = dict(unit="class_id", outcome="score", treatment="tutoring", cluster="school")
+        >>> units = Units.from_long(example_records(), **roles, covariates=["lunch"])
+        >>> effects = WassersteinCausalForest(random_state=0).fit(units).effects()
+        >>> gap = effects.contrast("p90", "p10").tidy().iloc[0]
+        >>> gap["functional"], bool(gap["ci_high"] < 0)  # tutoring narrows a class
+        ('p90 - p10', True)
         """
         column, first, second = self._contrast_column(first, second, pair)
         groups = self._rows_by(column)
@@ -138,10 +196,24 @@ class Estimates(Result):
             extras,
             self._ids,
             self._notes,
+            self._moderator,
         )
 
     def test(self, *, n_draws: int = N_DRAWS, random_state: Any = 0) -> JointTests:
-        """Joint tests. Constant estimates, and those without a finite error, take no part."""
+        """Test the joint hypotheses that this kind of result raises, such as no effect anywhere.
+
+        Constant estimates, and those without a finite error, take no part.
+
+        Parameters
+        ----------
+        n_draws, random_state : int
+            The number of bootstrap draws, and their seed.
+
+        Returns
+        -------
+        JointTests
+            A row for each hypothesis.
+        """
         rows = [
             {**labels, **joint_test(linear, n_draws, random_state)}
             for labels, linear in self._hypotheses()
@@ -149,16 +221,27 @@ class Estimates(Result):
         return JointTests(pd.DataFrame(rows))
 
     def covariance(self) -> pd.DataFrame:
-        """The covariance matrix of the estimates."""
+        """Give the estimates' covariance matrix.
+
+        Returns
+        -------
+        pandas.DataFrame of shape (P, P)
+            Indexed both ways by the estimates' labels.
+        """
         linear, index = self._linear, pd.MultiIndex.from_frame(self._labels)
         matrix = linear.covariance() * np.outer(linear.testable, linear.testable)
         np.fill_diagonal(matrix, linear.std_error**2)
         return pd.DataFrame(matrix, index=index, columns=index)
 
     def influence(self) -> pd.DataFrame:
-        """Each unit's pull on each estimate: about how far the estimate falls without that unit.
+        """Give each unit's pull on each estimate: about how far it falls without that unit.
 
-        One row a unit. For a plain average it is the unit's score, less the average, over n.
+        For a plain average this is the unit's score, less the average, over n.
+
+        Returns
+        -------
+        pandas.DataFrame of shape (n, P)
+            A row for each unit, by its id, and a column for each estimate.
         """
         columns = pd.MultiIndex.from_frame(self._labels)
         return pd.DataFrame(self._linear.influence.toarray(), index=self._ids, columns=columns)

@@ -1,4 +1,4 @@
-"""Per-unit labels (strata, blocks, clusters) as groups of rows."""
+"""What a question names for each unit (strata, blocks, covariates), in the units' row order."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from wcf_core.arrays import Floats, Ints
+from wcf_core.covariates import named_table
 from wcf_core.errors import InputError
+from wcf_core.inference.checks import check_choice
 from wcf_core.units import Units
 
 OVERALL = "all"
 MISSING = "missing"
-MAX_STRATA = 1_000
+MAX_STRATA = 1_000  # more is almost surely a continuous variable or an id
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +38,15 @@ def aligned(units: Units, values: Any, name: str) -> pd.Series:
 
 def strata(units: Units, by: Any) -> list[Stratum]:
     """All units, then each label of `by`. Units without a label form a stratum of their own."""
-    overall = Stratum(OVERALL, np.arange(len(units)))
+    return strata_of(len(units), None if by is None else aligned(units, by, "by"))
+
+
+def strata_of(n: int, by: Any = None) -> list[Stratum]:
+    """The same for n labels that are already in row order."""
+    overall = Stratum(OVERALL, np.arange(n))
     if by is None:
         return [overall]
-    codes, labels = encode(aligned(units, by, "by"))
+    codes, labels = encode(by)
     if (codes < 0).any():
         if MISSING not in labels:
             labels.append(MISSING)
@@ -62,6 +69,25 @@ def unit_weights(units: Units) -> Floats:
     return units.sample_weight / units.sample_weight.mean()
 
 
-def independent_groups(units: Units) -> Ints:
-    """Codes of the groups that are sampled independently: clusters, or else the units."""
-    return np.arange(len(units)) if units.cluster is None else encode(units.cluster)[0]
+def chosen_covariates(units: Units, covariates: Any) -> pd.DataFrame:
+    """The table that a `covariates` argument names or holds."""
+    table = named_table(units.X)
+    if covariates is None:
+        return table
+    if isinstance(covariates, pd.Series | pd.DataFrame | np.ndarray):
+        given = named_table(
+            covariates.to_frame() if isinstance(covariates, pd.Series) else covariates
+        )
+        by_label = not isinstance(covariates, np.ndarray)
+        return pd.DataFrame(
+            {
+                name: aligned(units, column if by_label else column.to_numpy(), "covariates")
+                for name, column in given.items()
+            }
+        )
+    names = list(covariates) if pd.api.types.is_list_like(covariates) else [covariates]
+    if not isinstance(units.X, pd.DataFrame):
+        names = [name if isinstance(name, str) else f"x{name}" for name in names]
+    for name in names:
+        check_choice(name, list(table), "covariate")
+    return table[list(dict.fromkeys(names))]

@@ -16,7 +16,7 @@ from wcf_core.errors import InputError
 from wcf_core.inference.linear import Linear
 from wcf_core.settings import as_seed, check_count
 
-MAX_FAMILY = 2_500
+MAX_FAMILY = 2_500  # the covariance's root costs the cube of this: a few seconds
 
 
 class Family:

@@ -13,7 +13,7 @@ from wcf_core.inference.references import Reference, named_references
 from wcf_core.units import Units
 
 # Variation below this share of a functional's magnitude is rounding error.
-_RELATIVE_RESOLUTION = 1e-10
+RELATIVE_RESOLUTION = 1e-10
 
 UserFunctionals = Mapping[str, Callable[[Floats], Any]]
 
@@ -38,7 +38,7 @@ class Outcomes:
         with np.errstate(all="ignore"):
             probe = self.evaluate(np.minimum(lopsided, Q.max())[None, :])[0]
         probe = np.where(np.isfinite(probe), np.abs(probe), 0.0)
-        return _RELATIVE_RESOLUTION * np.maximum(np.abs(observed).max(axis=0), probe)
+        return RELATIVE_RESOLUTION * np.maximum(np.abs(observed).max(axis=0), probe)
 
     def check_finite(self, values: Floats, where: str) -> None:
         """Refuse (..., n, J) values with a hole: one would turn every estimate into NaN."""

@@ -17,7 +17,15 @@ from wcf_core.units import Units
 
 @dataclass(frozen=True, eq=False)
 class AverageOf:
-    """A benchmark that is the average quantile vector of the units marked True in `members`."""
+    """A benchmark that is the average quantile vector of some of the units.
+
+    Pass it as a `reference`. Its sampling error then enters the standard error.
+
+    Parameters
+    ----------
+    members : str or boolean array-like of shape (n,)
+        True for each unit to average over, or the name of a 0/1 covariate.
+    """
 
     members: Any
 

@@ -13,12 +13,12 @@ from scipy import sparse
 from wcf_core.arrays import Floats, Ints
 from wcf_core.errors import some
 from wcf_core.inference.checks import warn
-from wcf_core.inference.labels import independent_groups, unit_weights
 from wcf_core.inference.linear import Linear
 from wcf_core.inference.scores import Scores
 
-FEW_CLUSTERS = 30
-# Independent units get normal critical values once each arm has this many.
+FEW_CLUSTERS = 30  # the usual rule of thumb for cluster-robust errors
+# Independent units get normal critical values once each arm has this many. With 30 in all,
+# Student's is within 5% of the normal one.
 _LARGE_ARM = 15
 # An estimate fits its own clusters, which hides part of its variance: half, with two alike
 # clusters. Beyond this share the residuals no longer tell how large the error is.
@@ -57,15 +57,10 @@ def regress(scores: Scores, cells: list[Cell], kind: str) -> Linear:
 class _Regression:
     def __init__(self, scores: Scores) -> None:
         self.scores = scores
-        units = scores.units
-        self.weight = unit_weights(units)
-        self.clustered = units.cluster is not None
-        self.groups = independent_groups(units)
-        n = len(units)
-        self.add_up = sparse.csc_array((np.ones(n), (self.groups, np.arange(n))))
-        self.benchmarks = {
-            j: scores.outcomes.learned[j].influence(units.Q) for j in scores.gradients
-        }
+        self.weight = scores.sampling.weights
+        self.clustered = scores.sampling.cluster is not None
+        self.groups = scores.sampling.groups
+        self.add_up = scores.sampling.adding_up()
 
     def count_groups(self, rows: Ints) -> int:
         """Independent groups that carry weight among `rows`."""
@@ -114,10 +109,12 @@ class _Regression:
         (k, J), n = estimate.shape, len(self.groups)
         own = (loading.T[:, None, :] * residual.T[None, :, :]).reshape(k * J, len(rows))
         influence = _columns(own, rows, np.arange(k * J), (n, k * J))
-        for j, benchmark in self.benchmarks.items():
-            derivative = loading.T @ self.scores.gradients[j][split, rows]
+        for j, benchmark in self.scores.benchmarks.items():
+            derivative = loading.T @ benchmark.gradient[split, rows]
             columns = j + J * np.arange(k)
-            influence += _columns(derivative @ benchmark.T, np.arange(n), columns, (n, k * J))
+            influence += _columns(
+                derivative @ benchmark.influence.T, np.arange(n), columns, (n, k * J)
+            )
         return estimate.ravel(), influence, loading
 
     def _small_sample_factor(self, rows: Ints, k: int) -> float:
@@ -141,7 +138,7 @@ class _Regression:
     ) -> Floats:
         """Satterthwaite's df: G - 1 for G alike clusters, and fewer when some dominate."""
         k, P = loading.shape[1], influence.shape[1]
-        arms = [self.scores.units.A[rows] == arm for arm in (0, 1)]
+        arms = [self.scores.sampling.A[rows] == arm for arm in (0, 1)]
         if min(self.count_groups(rows[arm]) for arm in arms) < 2 or len(rows) <= k:
             return np.zeros(P)
         effective = min(weight[arm].sum() ** 2 / (weight[arm] ** 2).sum() for arm in arms)
@@ -186,7 +183,7 @@ def _warn_of_thin_cells(
         )
     if not regression.clustered:
         return
-    A = regression.scores.units.A
+    A = regression.scores.sampling.A
     total, control, treated = (
         regression.count_groups(np.flatnonzero(among)) for among in (A >= 0, A == 0, A == 1)
     )

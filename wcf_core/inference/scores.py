@@ -1,73 +1,59 @@
-"""Doubly robust scores for every unit, functional and repeated split."""
+"""Scores: a number for each unit and outcome, whose average estimates the effect on it."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from wcf_core.arrays import Bools, Floats
-from wcf_core.forest.crossfit import CrossFit
-from wcf_core.inference.outcomes import Outcomes
-from wcf_core.inference.targets import balancing_weights
-from wcf_core.units import Units
+from wcf_core.inference.outcomes import RELATIVE_RESOLUTION
+from wcf_core.inference.sampling import Sampling
+from wcf_core.inference.targets import TARGETS
+
+
+class LearnedBenchmark(NamedTuple):
+    """How an effect depends on a benchmark that was estimated from the same units."""
+
+    gradient: Floats  # (R, n, K) scores of the effect's derivative in the benchmark
+    influence: Floats  # (n, K) each unit's share of the benchmark's error
 
 
 @dataclass(frozen=True, eq=False)
 class Scores:
     """An effect is the weighted sum of `values` over the weighted sum of `mass`.
 
-    For the target "all", `values` are the AIPW scores and `mass` is one.
+    There are n units, J outcomes and R repeated splits of the sample.
     """
 
-    units: Units
-    outcomes: Outcomes
-    target: str
+    sampling: Sampling
+    column: str  # what the outcomes are: "functional" or "quantile"
+    names: list[Any]
     values: Floats  # (R, n, J)
     mass: Floats  # (R, n)
     residual_weight: Floats  # (n,) how much a unit's own outcome counts
-    resolution: Floats  # (J,)
-    constant: Bools  # (J,)
-    gradients: dict[int, Floats]  # column of a learned reference -> (R, n, K) scores
+    resolution: Floats  # (J,) sizes below this are rounding error
+    constant: Bools  # (J,) outcomes that do not vary, and so have no effect
+    benchmarks: dict[int, LearnedBenchmark]  # by outcome
+    population: str  # whose average, in words
+    notes: list[str]
 
-
-def compute_scores(cross_fit: CrossFit, outcomes: Outcomes, target: str) -> Scores:
-    """Evaluate the held-out laws once, on all outcomes and on learned references' gradients."""
-    units, e = cross_fit.units, cross_fit.propensity
-    A = units.A.astype(np.float64)
-    weight = balancing_weights(A, e, target)
-    # The tilt plus its derivative times (A - e): this keeps the score orthogonal to e.
-    mass = {"all": np.ones_like(e), "treated": A + np.zeros_like(e), "overlap": (A - e) ** 2}[
-        target
-    ]
-
-    def columns(Q: Floats) -> Floats:
-        gradients = [learned.gradient(Q, units.grid) for learned in outcomes.learned.values()]
-        return np.hstack([outcomes.evaluate(Q), *gradients]) if gradients else outcomes.evaluate(Q)
-
-    J, K = len(outcomes.names), units.Q.shape[1]
-    observed = cross_fit.observed(columns)
-    outcomes.check_finite(observed[:, :J], "the observed quantiles")
-    means = cross_fit.held_out(columns)
-    outcomes.check_finite(means[..., :J], "the fitted law")
-    residual = observed - np.where(A[:, None] == 1, means[:, 1], means[:, 0])
-    values = mass[..., None] * (means[:, 1] - means[:, 0])
-    values += ((2 * A - 1) * weight)[..., None] * residual
-
-    resolution = outcomes.resolution(units, observed[:, :J])
-    constant = np.ptp(observed[:, :J], axis=0) <= resolution
-    values[..., np.flatnonzero(constant)] = 0.0
-    gradients = {
-        j: values[..., J + position * K : J + (position + 1) * K]
-        for position, j in enumerate(outcomes.learned)
-        if not constant[j]
-    }
-    return Scores(
-        units,
-        outcomes,
-        target,
-        values[..., :J],
-        mass,
-        weight.mean(axis=0),
-        resolution,
-        constant,
-        gradients,
-    )
+    @classmethod
+    def of(cls, table: pd.DataFrame, sampling: Sampling, column: str = "functional") -> Scores:
+        """Any estimator's scores, with a row a unit and a column an outcome."""
+        values, ones = table.to_numpy(dtype=np.float64), np.ones(len(table))
+        return cls(
+            sampling,
+            column,
+            list(table),
+            values[None],
+            ones[None],
+            ones,
+            RELATIVE_RESOLUTION * np.abs(values).max(axis=0),
+            ~values.any(axis=0),
+            {},
+            TARGETS["all"],
+            [sampling.note()],
+        )

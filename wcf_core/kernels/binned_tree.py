@@ -7,11 +7,13 @@ from wcf_core.arrays import Floats, Ints
 from wcf_core.kernels.jit import inlined, kernel
 from wcf_core.kernels.lanes import LANES, load, multiply_add, splat, store, total
 
-DEPTH = 3
+DEPTH = 3  # three covariates can interact, and a node's histograms stay small
 NODES = 2 ** (DEPTH + 1) - 1  # node i has the children 2i + 1 and 2i + 2
-CONTRAST_WORTH = 0.6  # of a gap between the arms, against the same gap in their pooled mean
-RIDGE = 3.0
-TIE = 1e-9
+# The worth of a gap between the arms, against the same gap in their pooled mean. It is under 1
+# because effects usually vary less than outcomes do.
+CONTRAST_WORTH = 0.6
+RIDGE = 3.0  # units of no signal added to a leaf, so that a tiny one cannot win a split by luck
+TIE = 1e-9  # a later split must win by more than rounding, on every processor
 
 
 @inlined

@@ -5,10 +5,13 @@ import numpy as np
 from wcf_core.arrays import Floats, Ints
 from wcf_core.kernels.jit import inlined, kernel
 
-SIZES = 13  # prior variances that a group may have: none, then a geometric ladder
+# The prior variances that a group may have: none, then a ladder whose rungs double the SD, from one
+# standard error to about 2,000.
+SIZES = 13
 LADDER = 4.0
-SWEEPS = 40
-SETTLED = 1e-3  # the squared change of a sweep's fit, in noise variances
+SWEEPS = 40  # a bound on time; a fit is refined again on the next pass
+# The squared change of a sweep's fit, in noise variances: 3% of one coefficient's standard error.
+SETTLED = 1e-3
 
 
 @inlined

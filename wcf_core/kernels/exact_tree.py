@@ -6,7 +6,7 @@ from wcf_core.arrays import Floats, Ints
 from wcf_core.kernels.jit import inlined, kernel
 from wcf_core.kernels.lanes import LANES, load, multiply_add, splat, store, totals
 
-MIN_GAIN = 1e-12
+MIN_GAIN = 1e-12  # the paper's
 # Two covariates can cut a node into the same two sets. The first must win on every processor,
 # so a later candidate has to be better by more than rounding can explain.
 TIE = 1e-11

@@ -5,7 +5,7 @@ import numpy as np
 from wcf_core.arrays import Floats
 from wcf_core.kernels.jit import kernel
 
-FLAT = 1e-12
+FLAT = 1e-12  # a spread below this is rounding error, and has no skewness
 
 
 @kernel

@@ -7,7 +7,9 @@ from wcf_core.kernels.binned_tree import NODES
 from wcf_core.kernels.jit import inlined, kernel
 from wcf_core.kernels.lanes import LANES, load, multiply_add, splat, store, total
 
-CAUTION = 1.5  # standard errors, squared, that a change must exceed before any of it is made
+# Squared standard errors that a change must exceed before any of it is made. James and Stein's rule
+# has about 1; this is more because the split was chosen for looking large.
+CAUTION = 1.5
 
 
 @kernel

@@ -11,19 +11,35 @@ from wcf_core.arrays import Floats
 from wcf_core.functionals import is_zero
 from wcf_core.law import Law, LawLearner, Sample
 
-_FLOOR = 1e-9
+_FLOOR = 1e-9  # neither part ever has a mass of exactly zero
 
 
 class TwoPart(BaseEstimator):
-    """The zero vector first, then the law that `learner` finds among the other units.
+    """A law with some mass on the zero vector, and the rest on what another learner finds.
 
     The mass at zero comes from the paper's model: one logistic regression an arm.
+
+    Parameters
+    ----------
+    learner : law learner
+        Fitted on the units that are not zero throughout.
     """
 
     def __init__(self, learner: LawLearner) -> None:
         self.learner = learner
 
     def fit(self, sample: Sample) -> Self:
+        """Fit the mass at zero, and the law of the other units.
+
+        Parameters
+        ----------
+        sample : Sample
+            Complete numeric covariates X (n, d), arms A (n,), quantiles Q (n, K) and their grid.
+
+        Returns
+        -------
+        TwoPart
+        """
         sample = sample.counted()
         zero = is_zero(sample.Q) > 0
         self._fit_mass(sample, zero)
@@ -32,6 +48,20 @@ class TwoPart(BaseEstimator):
         return self
 
     def predict_law(self, X: Floats, arm: int) -> Law:
+        """Predict the law of the quantile vector under one arm.
+
+        Parameters
+        ----------
+        X : ndarray of shape (m, d)
+            Complete numeric covariates.
+        arm : {0, 1}
+            Control or treated.
+
+        Returns
+        -------
+        Law
+            Its first atom is the zero vector.
+        """
         origin = np.zeros((len(X), 1, self.n_levels_))
         if self.learner_ is None:
             return Law(origin, np.ones((len(X), 1)))

@@ -6,8 +6,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from wcf_core.inference.conditional import ConditionalEffects
-from wcf_core.inference.effects import QuantileEffects
 from wcf_core.plots.forest import shared_legend
 from wcf_core.plots.labels import functional_label, stratum_label
 from wcf_core.plots.panels import panel_grid
@@ -18,16 +16,14 @@ _LEAST_FOR_A_LINE = 5
 
 
 @styled()
-def plot_quantile_effects(
-    curve: QuantileEffects, outcome: str = "the outcome", level: float = 0.95
-) -> Figure:
+def quantile_figure(table: pd.DataFrame, outcome: str, level: float) -> Figure:
     """The effect at each quantile level, in a panel for each stratum."""
-    panels = dict(iter(curve.tidy(level).groupby("stratum", sort=False)))
+    panels = dict(iter(table.groupby("stratum", sort=False)))
     single = len(panels) == 1
     titles = ["" if single else stratum_label(stratum) for stratum in panels]
     figure, axes = panel_grid(titles, 2.9 if single else 2.0, sharey=True)
-    for ax, table in zip(axes, panels.values(), strict=True):
-        _draw_curve(ax, table["quantile"], table, level)
+    for ax, rows in zip(axes, panels.values(), strict=True):
+        _draw_curve(ax, rows["quantile"], rows, level)
         ax.set_xlim(0, 1)
         ax.xaxis.set_major_formatter(PercentFormatter(1))
         ax.set_xticks(np.linspace(0, 1, 11 if single else 5))
@@ -35,17 +31,15 @@ def plot_quantile_effects(
 
 
 @styled()
-def plot_conditional_effects(
-    effects: ConditionalEffects, moderator: str = "Moderator", level: float = 0.95
-) -> Figure:
+def moderator_figure(table: pd.DataFrame, moderator: str, ylabel: str, level: float) -> Figure:
     """The effect along the moderator, in a panel for each functional."""
-    panels = dict(iter(effects.tidy(level).groupby("functional", sort=False)))
+    panels = dict(iter(table.groupby("functional", sort=False)))
     titles = [functional_label(str(name)) for name in panels]
     figure, axes = panel_grid(titles, 2.9 if len(panels) == 1 else 1.9)
-    for ax, table in zip(axes, panels.values(), strict=True):
-        _draw_curve(ax, table["moderator"], table, level)
+    for ax, rows in zip(axes, panels.values(), strict=True):
+        _draw_curve(ax, rows["moderator"], rows, level)
         ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    return _finished(figure, moderator, "Effect")
+    return _finished(figure, moderator, ylabel)
 
 
 def _draw_curve(ax: Axes, x: pd.Series, table: pd.DataFrame, level: float) -> None:

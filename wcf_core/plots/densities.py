@@ -12,7 +12,16 @@ from scipy.stats import iqr
 from wcf_core.arrays import Floats, Ints
 from wcf_core.grid import Grid
 from wcf_core.plots.forest import shared_legend
-from wcf_core.plots.style import CONTROL, INK, PAGE_WIDTH, TREATED, plain_log_ticks, styled, wrapped
+from wcf_core.plots.style import (
+    CONTROL,
+    INK,
+    PAGE_WIDTH,
+    TREATED,
+    StyledFigure,
+    plain_log_ticks,
+    styled,
+    wrapped,
+)
 
 _POINTS = 400
 _BENCHMARK_POINTS = 200
@@ -128,7 +137,7 @@ def density_plot(
     count = len(panels) + spare_panels
     columns = 2 if count == 4 else min(count, 3)
     rows = -(-count // columns)
-    figure = Figure(figsize=(PAGE_WIDTH, 0.4 + rows * (2.3 if columns == 3 else 2.7)))
+    figure = StyledFigure(figsize=(PAGE_WIDTH, 0.4 + rows * (2.3 if columns == 3 else 2.7)))
     axes = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
     order = list(dict.fromkeys(name for panel in panels for name in panel.benchmarks))
     for index, (ax, panel) in enumerate(zip(axes, panels, strict=False)):

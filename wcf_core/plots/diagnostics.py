@@ -1,10 +1,10 @@
 """Overlap of the propensities, and balance of the covariates."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from wcf_core.inference.diagnostics import HIGH, LOW, Balance, Overlap
 from wcf_core.plots.forest import shared_legend
 from wcf_core.plots.style import (
     CONTROL,
@@ -14,26 +14,28 @@ from wcf_core.plots.style import (
     PAGE_WIDTH,
     PALETTE,
     TREATED,
+    StyledFigure,
     styled,
     wrapped,
 )
 
-_MAX_COVARIATES = 40
-_TOLERABLE_DIFFERENCE = 0.1
+_MAX_COVARIATES = 40  # as many rows as fit a page
+_TOLERABLE_DIFFERENCE = 0.1  # the usual rule of thumb
 
 
 @styled()
-def plot_overlap(overlap: Overlap, arms: tuple[str, str] = ("Control", "Treated")) -> Figure:
-    """Mirrored histograms of the propensity. `arms` names control, then treated."""
-    figure = Figure(figsize=(PAGE_WIDTH, 2.8))
+def overlap_figure(table: pd.DataFrame, band: tuple[float, float], arms: tuple[str, str]) -> Figure:
+    """Mirrored histograms of the column `propensity`, by the 0/1 column `treated`."""
+    low, high = band
+    figure = StyledFigure(figsize=(PAGE_WIDTH, 2.8))
     ax = figure.subplots()
     edges = np.linspace(0, 1, 41)
     for arm, sign, colour in ((1, 1, TREATED), (0, -1, CONTROL)):
-        counts = np.histogram(overlap.propensity[arm == overlap.units.A], edges)[0]
+        counts = np.histogram(table["propensity"][table["treated"] == arm], edges)[0]
         label = f" {wrapped(arms[arm])} ({counts.sum():,})"
         ax.bar(edges[:-1], sign * counts, 0.9 * edges[1], align="edge", color=colour, label=label)
-    ax.axvspan(0, LOW, color=FAINT, zorder=0, label=f"Below {LOW} or above {HIGH}")
-    ax.axvspan(HIGH, 1, color=FAINT, zorder=0)
+    ax.axvspan(0, low, color=FAINT, zorder=0, label=f"Below {low} or above {high}")
+    ax.axvspan(high, 1, color=FAINT, zorder=0)
     ax.axhline(0, color=INK, linewidth=0.7)
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda count, _: f"{abs(count):,.0f}"))
@@ -43,9 +45,8 @@ def plot_overlap(overlap: Overlap, arms: tuple[str, str] = ("Control", "Treated"
 
 
 @styled()
-def plot_balance(balance: Balance) -> Figure:
+def balance_figure(table: pd.DataFrame) -> Figure:
     """Standardised differences before and after weighting, the largest at the top."""
-    table = balance.tidy()
     size = table[["smd_raw", "smd_weighted"]].abs().max(axis=1)
     shown = table.loc[size.sort_values(ascending=False, kind="stable").index[:_MAX_COVARIATES]]
     # A covariate that separates the arms has an infinite difference: it is named, not drawn.
@@ -55,7 +56,7 @@ def plot_balance(balance: Balance) -> Figure:
         for name, raw in zip(shown["covariate"], shown["smd_raw"], strict=True)
     ]
     lines = max((label.count("\n") + 1 for label in labels), default=1)
-    figure = Figure(figsize=(PAGE_WIDTH, 1.1 + len(shown) * (0.07 + 0.13 * lines)))
+    figure = StyledFigure(figsize=(PAGE_WIDTH, 1.1 + len(shown) * (0.07 + 0.13 * lines)))
     ax = figure.subplots()
     y, (raw, weighted) = np.arange(len(shown)), differences.to_numpy(dtype=float).T
     limit = _TOLERABLE_DIFFERENCE

@@ -5,31 +5,34 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from wcf_core.inference.estimates import Estimates
 from wcf_core.plots.forest import draw_forest, forest_plot
 from wcf_core.plots.labels import functional_label, stratum_label
 from wcf_core.plots.panels import panel_grid
 from wcf_core.plots.style import styled, wrapped
 
 _IN_OUTCOME_UNITS = ("mean", "sd", "upper_mean", "p10", "p90", "reference")
+_QUANTILES = "Quantiles "
 
 
 @styled()
-def plot_effects(effects: Estimates, outcome: str = "the outcome", level: float = 0.95) -> Figure:
+def effects_figure(table: pd.DataFrame, outcome: str, level: float) -> Figure:
     """A forest plot of `effects()`, a contrast or a projection.
 
     With strata or terms there is a panel for each functional. An estimate whose error could not
     be estimated has no bar, and says so.
     """
-    table = effects.tidy(level)
     bounded = np.isfinite(table["std_error"])
     frame = table[["estimate"]].join(table[["ci_low", "ci_high"]].where(bounded))
     frame["note"] = np.where(bounded, "", "no SE")
-    functionals = table["functional"].map(str)
-    rows = table.iloc[:, 1].map(stratum_label)
-    interval = f"{100 * level:g}% interval"
+    # The first column says what is estimated, and the second, if it is a label, for whom.
+    functionals = table.iloc[:, 0].map(str)
+    if table.columns[0] == "quantile":
+        functionals = _QUANTILES + functionals
+    whom = pd.Series("all", table.index) if table.columns[1] == "estimate" else table.iloc[:, 1]
+    rows, interval = whom.map(stratum_label), f"{100 * level:g}% interval"
     if rows.nunique() == 1:
-        axis = functionals.map(lambda name: f"{_axis_label(name, outcome)}, with {interval}")
+        among = "" if whom.iloc[0] == "all" else f" ({table.columns[1]} {rows.iloc[0]})"
+        axis = functionals.map(lambda name: f"{_axis_label(name, outcome)}{among}, with {interval}")
         return forest_plot(frame.assign(label=functionals.map(functional_label), panel=axis))
     return _panel_for_each(frame.assign(label=rows), functionals, f"Effect, with {interval}")
 
@@ -48,6 +51,6 @@ def _panel_for_each(frame: pd.DataFrame, functionals: pd.Series, xlabel: str) ->
 
 def _axis_label(functional: str, outcome: str) -> str:
     """Functionals share an axis only if they are known to share a unit."""
-    if functional in _IN_OUTCOME_UNITS or functional.startswith("reference_"):
+    if functional in _IN_OUTCOME_UNITS or functional.startswith(("reference_", _QUANTILES)):
         return f"Effect, in units of {outcome}"
     return f"Effect on {functional_label(functional).lower()}"

@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from wcf_core.plots.labels import functional_label
-from wcf_core.plots.style import INK, MUTED, PAGE_WIDTH, PALETTE, styled, wrapped
+from wcf_core.plots.style import INK, MUTED, PAGE_WIDTH, PALETTE, StyledFigure, styled, wrapped
 
 _MARKERS = "oDs^vPX"
 _OPTIONAL = {
@@ -124,11 +124,11 @@ def forest_plot(
     if side_by_side:
         labels = list(labels or frame["label"].unique())
         width = max(PAGE_WIDTH, 2.4 + 1.5 * len(panels))
-        figure = Figure(figsize=(width, 1.0 + row_height * len(labels)))
+        figure = StyledFigure(figsize=(width, 1.0 + row_height * len(labels)))
         axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     else:
         rows = [panel["label"].nunique() + 0.2 for panel in panels.values()]
-        figure = Figure(figsize=(PAGE_WIDTH, 0.4 + 0.5 * len(rows) + row_height * sum(rows)))
+        figure = StyledFigure(figsize=(PAGE_WIDTH, 0.4 + 0.5 * len(rows) + row_height * sum(rows)))
         axes = figure.subplots(len(panels), height_ratios=rows, squeeze=False)[:, 0]
     for ax, (title, panel) in zip(axes, panels.items(), strict=True):
         draw_forest(ax, panel, labels=labels, series=series)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wcf_core.plots.style import PAGE_WIDTH, wrapped
+from wcf_core.plots.style import PAGE_WIDTH, StyledFigure, wrapped
 
 
 def panel_grid(
@@ -14,7 +14,7 @@ def panel_grid(
     """Titled panels of the given height, up to three in a row."""
     columns = 2 if len(titles) == 4 else min(len(titles), 3)
     rows = -(-len(titles) // columns)
-    figure = Figure(figsize=(PAGE_WIDTH, 0.5 + rows * height))
+    figure = StyledFigure(figsize=(PAGE_WIDTH, 0.5 + rows * height))
     axes = list(figure.subplots(rows, columns, sharey=sharey, squeeze=False).flat)
     for ax in axes[len(titles) :]:
         ax.remove()

@@ -1,5 +1,6 @@
 """One look for every figure."""
 
+import io
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +8,7 @@ from typing import Any
 
 import matplotlib.style
 from matplotlib.axis import Axis
+from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
@@ -14,7 +16,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 CONTROL, TREATED = PALETTE[:2]
 INK, MUTED, FAINT = "#1c2430", "#6b7480", "#e3e6ea"
-PAGE_WIDTH = 7.0
+PAGE_WIDTH = 7.0  # inches
+_SCREEN_DPI = 110  # at which that width fits a notebook's cell
 
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
@@ -52,6 +55,20 @@ def styled() -> Iterator[None]:
     """Draw inside `with styled():`, or in a function decorated with `@styled()`."""
     with matplotlib.style.context(["default", _STYLE]):
         yield
+
+
+class StyledFigure(Figure):
+    """Keeps its look wherever it is saved, and shows itself in a notebook without pyplot."""
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        # Ticks are made, and fonts embedded, only now. The rest stays as the user has set it.
+        with matplotlib.rc_context(_STYLE):
+            super().savefig(*args, **kwargs)
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=_SCREEN_DPI)
+        return buffer.getvalue()
 
 
 def wrapped(label: object, width: int = 34) -> str:

@@ -10,7 +10,7 @@ from wcf_core.arrays import Bools, Floats
 from wcf_core.errors import InputError, unknown_name
 from wcf_core.limits import check_limit
 
-MAX_RECORDS = 100_000_000
+MAX_RECORDS = 100_000_000  # tens of gigabytes while they are sorted
 
 # Grades K, 1, ..., 12 are labels; more distinct whole numbers than this are a measurement.
 _MOST_NUMBERS_AMONG_LABELS = 20

@@ -10,8 +10,8 @@ import numpy as np
 
 from wcf_core.arrays import Ints
 
-_MATERIAL_RATIO = 1.1
-_BEYOND_CHANCE = 2.5  # standard errors
+_MATERIAL_RATIO = 1.1  # below it, size moves a quantile by under a tenth of its small-sample bias
+_BEYOND_CHANCE = 2.5  # standard errors: about one false warning in 80 samples
 
 
 def size_imbalance(sizes: Ints, A: Ints) -> str | None:

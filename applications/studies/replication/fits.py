@@ -99,9 +99,8 @@ def fit_paper(
         for done, ((spec, seed), key) in enumerate(zip(jobs, keys, strict=True), 1):
             if key not in shared:
                 units = placebo_units(spec.units, seed) if spec.placebo else spec.units
-                shared[key] = WassersteinCausalForest.paper(random_state=seed, n_jobs=n_jobs).fit(
-                    units
-                )
+                paper = WassersteinCausalForest.paper(random_state=seed, n_jobs=n_jobs)
+                shared[key] = paper.fit(units)
             model, by = shared[key] if key in keys[done:] else shared.pop(key), spec.by
             if spec.trim:
                 if by is not None:

@@ -1,3 +1,5 @@
+import weakref
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,9 @@ from applications.studies.data.flow import SampleFlow
 from applications.studies.replication.comparison import Comparison
 from applications.studies.replication.contrasts import raw_contrasts
 from applications.studies.replication.covariates import quartile_labels, rank_score
+from applications.studies.replication.fits import Specification, fit_paper
+from wcf_core import Units, WassersteinCausalForest
+from wcf_core.datasets import example_records
 
 
 @pytest.mark.parametrize(
@@ -65,3 +70,28 @@ def test_flows_of_several_files_add_up():
         assert flow.keep(frame, frame["age"] >= 16, "people", "under 16")["age"].min() >= 16
     total = SampleFlow.total(flows).frame()
     assert total.to_numpy().tolist() == [["people", "under 16", "dropped", 3, 3]]
+
+
+def test_only_the_models_asked_for_outlive_their_estimates(short_fits, monkeypatch):
+    short_fits("star.audit.reanalysis")
+    roles = {"unit": "class_id", "outcome": "score", "treatment": "tutoring"}
+    units = Units.from_long(example_records(60, 10), **roles)
+    made, alive, fit = [], [], WassersteinCausalForest.fit
+
+    def watched(model, *args, **kwargs):
+        alive.append(sum(each() is not None for each in made))
+        made.append(weakref.ref(model))
+        return fit(model, *args, **kwargs)
+
+    monkeypatch.setattr(WassersteinCausalForest, "fit", watched)
+    fits = fit_paper(
+        [
+            Specification("kept", units, seeds=(0,)),
+            Specification("same units", units, "control", seeds=(0,)),
+            Specification("placebo", units, seeds=range(4), placebo=True),
+        ],
+        n_jobs=1,
+        keep=["kept"],
+    )
+    assert (list(fits.models), len(fits.samples)) == ([("kept", 0)], 6)
+    assert (len(made), max(alive)) == (5, 2)  # the kept one, and the one just reported

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from wcf_core.arrays import Ints
 from wcf_core.errors import InputError
 from wcf_core.inference.checks import check_choice
-from wcf_core.inference.labels import aligned, encode, independent_groups
+from wcf_core.inference.labels import aligned, encode
+from wcf_core.inference.sampling import Sampling
 from wcf_core.kernels.shuffling import shuffle_within_blocks
 from wcf_core.units import Units
 
@@ -94,7 +95,7 @@ def read_design(units: Units, scheme: str, blocks: Any) -> Design:
     group = np.arange(len(units))
     name = "blocks"
     if scheme != "units" and units.cluster is not None:
-        clusters = independent_groups(units)
+        clusters = Sampling.of(units).groups
         mixed = _count_mixed(clusters, units.A)
         if not mixed:
             group, scheme = clusters, "clusters"

@@ -1,7 +1,9 @@
 """Randomisation tests of the sharp null that treatment changed no unit's distribution."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -26,6 +28,10 @@ from wcf_core.parallel import serial_blas
 from wcf_core.settings import as_seed, check_count
 from wcf_core.units import Units
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# 400 MB: the step-down needs them all at once.
 MAX_STATISTICS = 50_000_000
 # Statistics this close, in units of their own spread, are a tie.
 _TIE = 1e-9
@@ -39,12 +45,29 @@ class PermutationTest(Result):
     _notes: list[str]
 
     def tidy(self) -> pd.DataFrame:
-        """One row a functional and stratum.
+        """List the tests.
 
-        `n_extreme` of the `n_permutations` assignments gave a `statistic` at least as far from
-        zero as the observed one. `p_adjusted` controls the family-wise error over all rows.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each functional and stratum. `n_extreme` of the `n_permutations` assignments
+            gave a `statistic` at least as far from zero as the observed one, which gives the
+            `p_value`. `p_adjusted` controls the chance of any false rejection over all rows.
+            `exact` says whether every possible assignment was tried.
         """
         return self._table.copy()
+
+    def plot(self) -> Figure:
+        """Draw each row's p-value, alone and adjusted for all the rows.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Write it to a file with `savefig`. A notebook shows it.
+        """
+        from wcf_core.plots.p_values import p_value_figure
+
+        return p_value_figure(self._table, list(self._table.columns[:2]))
 
     def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
         return (
@@ -77,22 +100,42 @@ def permutation_test(
 
     Parameters
     ----------
+    units : Units
+        The n units, with the treatment as it was assigned.
     reference, by, functionals, vectorized
         As in `WassersteinCausalForest.effects`. All rows share the same draws.
-    quantiles
+    quantiles : bool
         Test each quantile level in place of the functionals.
-    blocks
+    blocks : str or array-like of shape (n,), optional
         A label for each unit, or a covariate's name: treatment was assigned within these.
-    scheme
+    scheme : {"auto", "units", "clusters"}
         "units" permutes units and ignores `units.cluster`; "clusters" permutes whole clusters.
         "auto" permutes whole clusters if treatment is constant in each, and otherwise units,
         with the clusters as blocks unless `blocks` is given.
-    studentize
+    studentize : bool
         Divide by a robust standard error, so that in large samples the test also holds its level
         when only the average effect is zero.
-    adjust
+    adjust : bool or scikit-learn regressor
         True, or a scikit-learn regressor: test the residuals of a regression on the covariates
         that never sees the treatment. True uses ridge regression.
+    n_permutations, random_state : int
+        The most assignments to try, and the seed that draws them.
+
+    Returns
+    -------
+    PermutationTest
+        A row for each functional and stratum. It prints as a table, and has `tidy` and `plot`.
+
+    Examples
+    --------
+    Three treated units all lie above three controls. Two of the 20 assignments are as extreme.
+
+    >>> import numpy as np
+    >>> from wcf_core import Units, permutation_test
+    >>> Q = np.add.outer([1, 2, 3, 7, 8, 9], [-1, 0, 1])
+    >>> units = Units(np.empty((6, 0)), [0, 0, 0, 1, 1, 1], Q)
+    >>> float(permutation_test(units).tidy().set_index("functional").at["mean", "p_value"])
+    0.1
     """
     if not isinstance(units, Units):
         raise InputError("permutation_test needs Units, such as Units(X, A, Q) or model.units_.")

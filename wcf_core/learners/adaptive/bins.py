@@ -9,7 +9,7 @@ import numpy as np
 from wcf_core.arrays import Floats, Ints
 from wcf_core.learners.trees import Tree
 
-_BINS = 128
+_BINS = 128  # cuts under 1% of the units apart, and a code still fits one byte
 _PLACE = 0.4993  # just off the middle of a gap, where a new whole number could sit exactly
 
 

@@ -22,10 +22,16 @@ from wcf_core.learners.adaptive.start import Start
 from wcf_core.learners.adaptive.stopping import Fold, Stop, boost_until_stale, inner_folds, lead
 from wcf_core.learners.trees import Ensemble
 
-_PARTICLES = {0: 24, 1: 24, 2: 20, 3: 16, 4: 16}  # a cloud, by how many folds' clouds are pooled
-_SMOOTHING = 0.2  # epsilon, in typical residual distances
-_CLEAR_LEAD, _NO_GAIN = 4.0, 2.0  # in standard errors
-_LEAST_SHARE = 0.1
+# Particles in a cloud, by how many folds' clouds are pooled. A round costs their square, so a cloud
+# is smaller where pooling makes up the number.
+_PARTICLES = {0: 24, 1: 24, 2: 20, 3: 16, 4: 16}
+# The distance's epsilon, in typical residual distances: enough to steady the pull of a near
+# particle, and too little to blur the law.
+_SMOOTHING = 0.2
+# In standard errors. The flat start is skipped only if the smooth one leads it beyond any doubt,
+# and trees add no more than chance could.
+_CLEAR_LEAD, _NO_GAIN = 4.0, 2.0
+_LEAST_SHARE = 0.1  # a start with less mass is not worth doubling the atoms for
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,14 @@ from scipy.special import expit, logit, softmax
 
 from wcf_core.arrays import Floats, Ints
 
+# Factors on the log odds, from no signal at all (0) to a model that was shrunk too far (1.6). They
+# are closest near 1, where a good model lies.
 _SLOPES = np.array([0.0, 0.25, 0.5, 0.7, 0.85, 1.0, 1.15, 1.35, 1.6])
+# Most belief is on a model that is about right, and some on one that found only noise.
 _SLOPE_PRIOR = np.array([1.0, 0.5, 0.7, 1.5, 3, 6, 4, 2, 1])
+# The base rate's share in the mixture. At 0.2 and even arms no inverse weight passes 10.
 _FLOORS = np.array([0.0, 0.02, 0.05, 0.1, 0.2])
-_FLOOR_PRIOR = np.array([4.0, 2, 2, 1, 1])
+_FLOOR_PRIOR = np.array([4.0, 2, 2, 1, 1])  # no floor, unless held-out units ask for one
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,9 @@ from wcf_core.arrays import Floats
 from wcf_core.kernels.isotonic import project_rows
 from wcf_core.kernels.lanes import LANES, aligned
 
-MOST = 3 * LANES - 1
-_NEGLIGIBLE = 1e-4  # the share of the shapes' variance that may stay outside the coordinates
+MOST = 3 * LANES - 1  # with the column for what they miss, they fill three vectors
+# The share of the shapes' variance that may stay outside the coordinates: 1% of their SD.
+_NEGLIGIBLE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)

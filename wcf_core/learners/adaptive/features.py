@@ -9,9 +9,11 @@ from scipy.interpolate import BSpline
 
 from wcf_core.arrays import Floats, Ints
 
-_INTERVALS = 8
-_DEGREE = 3
-_SMOOTHNESS = 2.0  # a curve with j bends is expected to be j to this power times smaller
+_INTERVALS = 8  # enough for a few bends, with several units in each even in a small sample
+_DEGREE = 3  # cubic: the lowest degree whose joins cannot be seen
+# A curve with j bends is expected to be j to this power times smaller. The square is what a penalty
+# on the second derivative implies.
+_SMOOTHNESS = 2.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,11 @@ from wcf_core.learners.adaptive.robust import typical_size
 from wcf_core.learners.adaptive.stopping import Fold
 from wcf_core.learners.trees import UNCONSTRAINED, Ensemble
 
-_RATE = 1.1  # a step's length, in energy scores: about half the distance between two draws
+# A step's length, in energy scores. One score is about half the distance between two draws, so a
+# few steps cross the cloud and few rounds are needed.
+_RATE = 1.1
+# Eight units: small, because each leaf is shrunk by its own noise. The half keeps rounding in a sum
+# of weights from deciding.
 _MIN_LEAF = 7.5
 
 

@@ -17,11 +17,18 @@ from wcf_core.learners.adaptive.stopping import Fold, Stop, boost_until_stale, i
 from wcf_core.learners.adaptive.terms import Terms
 from wcf_core.learners.trees import Ensemble
 
+# Enough from a flat start, and any slope still lacking is left to the calibration.
 _NEWTON_STEPS = 4
+# A leaf takes a quarter of its Newton step, so that stopping has several rounds to choose from.
 _RATE = 0.25
+# Added to a leaf's curvature. It is that of 16 units at even odds, so the smallest leaf moves by
+# under half of what it asks for.
 _LEAF_RIDGE = 4.0
+# Fifteen units, since a yes or no says less than a quantile vector does. The half keeps rounding in
+# a sum of weights from deciding.
 _MIN_LEAF = 14.5
 # Standard errors by which trees must beat the smooth model to be tried alone, and to be kept.
+# Trying only costs time, so a hint will do. Keeping them needs a one-sided test at about 5%.
 _HINT_OF_GAIN, _REAL_GAIN = 1.0, 1.7
 
 

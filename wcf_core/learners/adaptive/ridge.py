@@ -9,7 +9,7 @@ from wcf_core.arrays import Floats, Ints
 from wcf_core.kernels.evidence import fit_group_ridge
 from wcf_core.learners.adaptive.terms import Terms
 
-_BLOCK = 4096
+_BLOCK = 4096  # rows centred at a time, so that the design is never copied whole
 
 
 class Ridge:

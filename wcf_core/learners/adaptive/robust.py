@@ -4,7 +4,9 @@ import numpy as np
 
 from wcf_core.arrays import Floats
 
-_CUTOFFS = np.array([6.0, 3.0, 2.0, 1.3])  # Huber's, in median absolute residuals
+# Huber's cutoffs, in median absolute residuals. Under normal noise they are 4, 2, 1.35 and 0.9 SDs:
+# from least squares, past the textbook value, to nearly the median.
+_CUTOFFS = np.array([6.0, 3.0, 2.0, 1.3])
 
 
 def typical_size(R: Floats, share: float = 0.5) -> Floats:

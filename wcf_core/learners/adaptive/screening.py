@@ -8,9 +8,10 @@ from wcf_core.arrays import Floats, Ints
 from wcf_core.learners.adaptive.ridge import Ridge, predict
 from wcf_core.learners.adaptive.terms import ARM, PAIR, Terms
 
-_GROUPS = 60  # kept in all; each pass adds a third of them
-_PASSES = 3
-_CELLS = 10_000_000  # of the features that are screened at once
+# Groups kept in all. A fit costs the square of their columns, and few samples can tell more apart.
+_GROUPS = 60
+_PASSES = 3  # each adds a third, so that a strong term cannot hide a weak one
+_CELLS = 10_000_000  # features screened at once: 80 MB
 
 
 def choose_terms(X: Floats, A: Ints, source: Ints | None, Y: Floats, weight: Floats) -> Terms:

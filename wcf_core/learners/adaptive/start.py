@@ -13,11 +13,13 @@ from wcf_core.learners.adaptive.ridge import Ridge, predict
 from wcf_core.learners.adaptive.robust import first_step, newton_step, typical_size
 from wcf_core.learners.adaptive.terms import Terms
 
-_PASSES = 4
-_LOG_SPREAD_LIMIT = 2.5
-_UNEVEN = 0.1  # the SD of the log spread from which reweighting pays
-_MOST_RESIDUALS = 4000
-_SUPPORT_ITERATIONS = 25
+_PASSES = 4  # one rough fit, then three in which the centre and the spread correct each other
+_LOG_SPREAD_LIMIT = 2.5  # a factor of 12 either way, so that no unit's weight swamps the rest
+# The SD of the log spread from which units are reweighted. Below it that would save about 4% of the
+# variance or less, for the cost of a new Gram matrix.
+_UNEVEN = 0.1
+_MOST_RESIDUALS = 4000  # over 150 for each particle, which is enough to place it
+_SUPPORT_ITERATIONS = 25  # the points start evenly spread, and boosting moves them on
 _BLOCKS = (slice(0, 1), slice(1, None))  # the mean and the shape each have their own spread
 
 

@@ -8,12 +8,17 @@ import numpy as np
 from wcf_core.arrays import Floats, Ints
 from wcf_core.learners.folds import cluster_folds
 
-_FOLDS = 4
-_ENOUGH_HELD_OUT = 4000  # past this many held-out units, further folds are not fitted
-_MAX_ROUNDS = 300
-_PATIENCE = 4
+_FOLDS = 4  # each model trains on three quarters of the units, for the cost of three whole fits
+# This many held-out units fix the mean loss to under 2% of its SD, so no further fold is fitted.
+_ENOUGH_HELD_OUT = 4000
+_MAX_ROUNDS = 300  # a bound on time; it is held-out loss that normally stops a run
+_PATIENCE = 4  # rounds without gain before stopping: steps are long, so few are needed
+# A start is given up if 15 more rounds at its present pace would leave it a quarter above its
+# rival's loss, where it would get no share of the law.
 _HORIZON, _FAR_BEHIND = 15, 1.25
-_WORTHWHILE = 4e-5  # the mean loss that a round must remove; losses are unit-free
+# The mean loss that a round must remove. Losses are unit-free and of order 0.1 to 1, so less than
+# this only adds trees.
+_WORTHWHILE = 4e-5
 
 
 class Fold(NamedTuple):

@@ -14,8 +14,11 @@ from wcf_core.learners.adaptive.features import Features
 
 ARM, LINEAR, CURVED, LEVELS, PAIR, ARM_LINEAR, ARM_CURVED, ARM_LEVELS = KINDS = range(8)
 # How often a term of each kind is expected to be absent, before the data say otherwise.
+# The order is what matters: lines before curves, and main effects before their interactions.
 _ABSENT = np.array([0.3, 0.2, 0.6, 0.3, 0.8, 0.7, 0.85, 0.8])
-_PRIOR_GROUPS = 4.0  # how many groups' evidence that expectation is worth
+# That expectation counts as four groups' evidence: it decides where a kind has two or three groups,
+# and yields where it has dozens.
+_PRIOR_GROUPS = 4.0
 _CONSTANT, _ARM, _FIRST = 0, 1, 2  # rows of the features
 
 

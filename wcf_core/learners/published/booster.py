@@ -15,13 +15,29 @@ from wcf_core.law import Law, Sample
 from wcf_core.learners.trees import Ensemble, Tree
 from wcf_core.settings import check_count, check_number
 
-_RISE_ALLOWED = 1e-12
+_RISE_ALLOWED = 1e-12  # the paper's allowance for rounding
 
 
 class ParticleBooster(BaseEstimator):
-    """Moves M particles an arm down the energy score, one shared tree a round.
+    """The paper's learner. It moves M particles an arm down the energy score, a tree a round.
 
-    As published, it takes no notice of clusters or sample weights.
+    Each particle is a quantile vector. The defaults are the paper's. As published, it takes no
+    notice of clusters or sample weights.
+
+    Parameters
+    ----------
+    n_particles, n_rounds : int
+        M, and the most trees to grow.
+    learning_rate : float
+        The length of a step, in the outcome's units.
+    max_depth, min_leaf, min_arm_leaf : int
+        A tree's depth, and the fewest units in a leaf: in all, and of each arm.
+    epsilon : float
+        Smooths the distance near zero, in the outcome's units.
+    max_halvings : int
+        How often a step that raises the score is halved, before boosting stops.
+    contrast_penalty : float
+        Shrinks the difference between the arms' moves in a leaf, more in a small leaf than a large.
     """
 
     _arm_shrinkage = 0.0  # pseudo-units that pull each arm's leaf value to the pooled one
@@ -49,6 +65,17 @@ class ParticleBooster(BaseEstimator):
         self.contrast_penalty = contrast_penalty
 
     def fit(self, sample: Sample) -> Self:
+        """Boost the particles.
+
+        Parameters
+        ----------
+        sample : Sample
+            Complete numeric covariates X (n, d), arms A (n,), quantiles Q (n, K) and their grid.
+
+        Returns
+        -------
+        ParticleBooster
+        """
         self._check_settings()
         n, M = len(sample), self.n_particles
         A, w = np.ascontiguousarray(sample.A, dtype=np.int64), sample.grid.weights
@@ -86,6 +113,20 @@ class ParticleBooster(BaseEstimator):
         return self
 
     def predict_law(self, X: Floats, arm: int) -> Law:
+        """Predict the law of the quantile vector under one arm.
+
+        Parameters
+        ----------
+        X : ndarray of shape (m, d)
+            Complete numeric covariates.
+        arm : {0, 1}
+            Control or treated.
+
+        Returns
+        -------
+        Law
+            With M atoms of equal weight for each row.
+        """
         clouds = aligned(len(X), *self.start_.shape)
         clouds[:] = self.start_
         self.trees_.move(clouds, X, arm, self.weights_)

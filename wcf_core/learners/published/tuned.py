@@ -18,7 +18,19 @@ from wcf_core.settings import check_count
 
 
 class TunedBooster(BaseEstimator):
-    """Picks the penalty with the lowest held-out energy score, then refits on every unit."""
+    """The paper's booster at the contrast penalty with the lowest held-out energy score.
+
+    Parameters
+    ----------
+    booster : ParticleBooster, optional
+        Supplies every other setting. By default the paper's.
+    contrast_penalties : sequence of float
+        The candidates. A tie goes to the largest.
+    n_folds : int
+        The folds on which they are scored.
+    random_state, n_jobs : int, optional
+        The seed of the folds, and the number of threads.
+    """
 
     def __init__(
         self,
@@ -35,11 +47,33 @@ class TunedBooster(BaseEstimator):
         self.n_jobs = n_jobs
 
     def fit(self, sample: Sample) -> Self:
+        """Choose the penalty, then fit on every unit.
+
+        Parameters
+        ----------
+        sample : Sample
+            Complete numeric covariates X (n, d), arms A (n,), quantiles Q (n, K) and their grid.
+
+        Returns
+        -------
+        TunedBooster
+        """
         self.tune(sample)
         return self.refit(sample)
 
     def tune(self, sample: Sample) -> ParticleBooster:
-        """Choose the penalty and keep its fold models. Returns that booster, not yet fitted."""
+        """Choose the penalty, and keep its fold models in `held_out_`.
+
+        Parameters
+        ----------
+        sample : Sample
+            Complete numeric covariates X (n, d), arms A (n,), quantiles Q (n, K) and their grid.
+
+        Returns
+        -------
+        ParticleBooster
+            At that penalty, and not yet fitted.
+        """
         check_count("n_folds", self.n_folds, 2)
         penalties = list(self.contrast_penalties)
         if not penalties:
@@ -58,11 +92,35 @@ class TunedBooster(BaseEstimator):
         return candidates[best]
 
     def refit(self, sample: Sample) -> Self:
-        """The second half of `fit`: one booster on every unit, at the penalty that `tune` chose."""
+        """Fit one booster on every unit, at the penalty that `tune` chose.
+
+        Parameters
+        ----------
+        sample : Sample
+            Complete numeric covariates X (n, d), arms A (n,), quantiles Q (n, K) and their grid.
+
+        Returns
+        -------
+        TunedBooster
+        """
         self.booster_ = self._candidate(self.penalty_).fit(sample)
         return self
 
     def predict_law(self, X: Floats, arm: int) -> Law:
+        """Predict the law of the quantile vector under one arm.
+
+        Parameters
+        ----------
+        X : ndarray of shape (m, d)
+            Complete numeric covariates.
+        arm : {0, 1}
+            Control or treated.
+
+        Returns
+        -------
+        Law
+            That of the booster fitted on every unit.
+        """
         return self.booster_.predict_law(X, arm)
 
     def _candidate(self, penalty: float) -> ParticleBooster:
