@@ -10,16 +10,16 @@ import os
 import sys
 from pathlib import Path
 
-import kenya.analysis
-import kenya.build
-import minwage.analysis
-import minwage.build
 import numpy as np
-import star.analysis
 from speed import PRESETS
 
-import star.shipped
 from applications.studies.sources.store import DataStore
+from kenya.data.build import load_villages
+from kenya.replication import analysis as kenya
+from minwage.data.build import Inputs, load_state_years
+from minwage.replication import analysis as minwage
+from star.data import shipped
+from star.replication import analysis as star
 from wcf_core import Units
 from wcf_core.learners.folds import paper_folds
 
@@ -37,11 +37,11 @@ def held_out_score(preset: str, units: Units, seed: int) -> float:
 def main() -> None:
     folder = sys.argv[1] if len(sys.argv) > 1 else os.environ.get("WCF_DATA")
     store = DataStore(Path(folder) if folder else None)
-    state_years = minwage.build.load_state_years(minwage.build.Inputs(store))
+    state_years = load_state_years(Inputs(store))
     studies = {
-        "STAR": (star.analysis.primary(star.shipped.load()), 0.99),
-        "Minimum wage": (minwage.analysis.primary(state_years), 0.83),
-        "Kenya": (kenya.analysis.primary(kenya.build.load_villages(store)), 0.95),
+        "STAR": (star.primary(shipped.load()), 0.99),
+        "Minimum wage": (minwage.primary(state_years), 0.83),
+        "Kenya": (kenya.primary(load_villages(store)), 0.95),
     }
     print("| Study | Published | Default | Ratio | Target |\n|---|---:|---:|---:|---:|")
     for name, (study, target) in studies.items():

@@ -20,7 +20,7 @@ def quantile_figure(table: pd.DataFrame, outcome: str, level: float) -> Figure:
     """The effect at each quantile level, in a panel for each stratum."""
     panels = dict(iter(table.groupby("stratum", sort=False)))
     single = len(panels) == 1
-    titles = ["" if single else stratum_label(stratum) for stratum in panels]
+    titles = ["" if single and stratum == "all" else stratum_label(stratum) for stratum in panels]
     figure, axes = panel_grid(titles, 2.9 if single else 2.0, sharey=True)
     for ax, rows in zip(axes, panels.values(), strict=True):
         _draw_curve(ax, rows["quantile"], rows, level)
