@@ -108,13 +108,13 @@ def as_weights(values: Any) -> Floats:
     return w
 
 
-def as_clusters(values: Any) -> np.ndarray:
-    labels = as_vector(values, "cluster")
+def as_groups(values: Any, name: str) -> np.ndarray:
+    labels = as_vector(values, name)
     missing = np.flatnonzero(pd.isna(labels))
     if missing.size:
         raise InputError(
-            f"cluster is missing for {missing.size} of {labels.size} units (first: row "
-            f"{missing[0]}). Give each its cluster, or a label of its own."
+            f"{name} is missing for {missing.size} of {labels.size} units (first: row "
+            f"{missing[0]}). Give each its group, or a label of its own."
         )
     return labels
 

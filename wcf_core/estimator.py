@@ -13,12 +13,14 @@ from sklearn.base import BaseEstimator, clone
 
 from wcf_core.covariates import Encoder
 from wcf_core.errors import InputError, unknown_name
-from wcf_core.forest import procedures
+from wcf_core.forest import experiments, procedures
 from wcf_core.forest import propensity as propensities
 from wcf_core.forest.crossfit import CrossFit
 from wcf_core.forest.feasibility import check_arms
 from wcf_core.forest.questions import InferenceMethods
+from wcf_core.forest.scoring import CALIBRATIONS
 from wcf_core.functionals import is_zero
+from wcf_core.inference.checks import check_choice
 from wcf_core.law import Law, LawLearner, Sample
 from wcf_core.learners import ParticleBooster
 from wcf_core.parallel import serial_blas
@@ -51,8 +53,13 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         Fitted propensities stay within [clip, 1 - clip]: 0.01, or the paper's 0.02.
     contrast_penalties, propensity_folds : optional
         The paper's candidates (0, 50, 500) and its 5 separate folds. For that preset only.
-    n_repeats : int
-        Independent splits into folds. Effects average them, and SEs include their variation.
+    calibration : {"balanced", "aipw"}, optional
+        How the law's held-out residuals correct its effects. "balanced", the default, regresses
+        them on the covariates and has small-sample errors. "aipw", the paper's, weights them by
+        the inverse propensity.
+    n_repeats : int, optional
+        Independent splits into folds, which effects average over. By default one, or under the
+        balanced calibration up to four in a sample of under 600 units.
     n_jobs : int
         Threads; -1 is one a core. Results do not depend on it.
     random_state : int, optional
@@ -90,7 +97,8 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         clip: float | None = None,
         contrast_penalties: Sequence[float] | None = None,
         propensity_folds: int | None = None,
-        n_repeats: int = 1,
+        calibration: str | None = None,
+        n_repeats: int | None = None,
         n_jobs: int | None = -1,
         random_state: Any = None,
     ) -> None:
@@ -102,6 +110,7 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         self.clip = clip
         self.contrast_penalties = contrast_penalties
         self.propensity_folds = propensity_folds
+        self.calibration = calibration
         self.n_repeats = n_repeats
         self.n_jobs = n_jobs
         self.random_state = random_state
@@ -133,6 +142,8 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
             "preset": "paper",
             "learner": booster,
             "two_part": False,
+            "calibration": "aipw",
+            "n_repeats": 1,
             "n_folds": procedures.PAPER_FOLDS,
             "clip": procedures.PAPER_CLIP,
             "contrast_penalties": procedures.PAPER_PENALTIES,
@@ -163,7 +174,9 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
             As for `Units`, whose own they replace.
         propensity : float, str or array-like of shape (n,), optional
             Known probabilities of treatment, which are used as they are: one for all units, a
-            covariate's name, or one each.
+            covariate's name, or one each. "randomized" declares a completely randomised
+            experiment, whose probability is the treated share. Units with `blocks` need neither:
+            each block has its own share, and blocks that hold one arm are left out.
 
         Returns
         -------
@@ -172,6 +185,7 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         """
         self._check_settings()
         units = _as_units(X, A, Q, cluster=cluster, sample_weight=sample_weight)
+        units = experiments.in_complete_blocks(units)
         encoder = Encoder.learn(units.X)
         codes = None if units.cluster is None else pd.factorize(units.cluster)[0]
         sample = Sample(
@@ -183,13 +197,15 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
             units.sample_weight,
             encoder.source if encoder.covariates else None,
         )
-        check_arms(sample)
-        known = None if propensity is None else propensities.known(propensity, units)
-        plan, seed = self._plan(sample, known), as_seed(self.random_state)
+        check_arms(sample, units.blocks is not None)
+        known = experiments.known_propensity(propensity, units)
+        plan, seed = self._plan(sample, known, units), as_seed(self.random_state)
+        calibration = self.calibration or ("aipw" if self.preset == "paper" else "balanced")
+        usual = procedures.usual_repeats(sample) if calibration == "balanced" else 1
         with serial_blas():
             splits = [
                 _PROCEDURES[self.preset](sample, plan, seed, repeat)
-                for repeat in range(self.n_repeats)
+                for repeat in range(self.n_repeats or usual)
             ]
         assert splits[0].final is not None
         self.cross_fit_ = CrossFit(
@@ -200,6 +216,9 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
             [split.held_out for split in splits],
             splits[0].final,
             self.n_jobs,
+            calibration,
+            known is not None,
+            encoder.covariates,
         )
         self._encoder, self._known_propensity = encoder, known
         return self
@@ -260,8 +279,7 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         if not keep.any():
             raise InputError(f"No unit has a propensity in [{low:g}, {high:g}]. Widen the band.")
         reason = f"units with a propensity outside [{low:g}, {high:g}]"
-        units = self.units_.subset(keep)
-        units.dropped[reason] = units.dropped.get(reason, 0) + int((~keep).sum())
+        units = self.units_._without(~keep, reason)
         known = None if self._known_propensity is None else self._known_propensity[keep]
         return clone(self).fit(units, propensity=known)
 
@@ -314,7 +332,7 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
                 return model
         raise InputError(f"{path} does not hold a fitted model. Use a file made by save().")
 
-    def _plan(self, sample: Sample, known: np.ndarray | None) -> procedures.Plan:
+    def _plan(self, sample: Sample, known: np.ndarray | None, units: Units) -> procedures.Plan:
         zero = is_zero(sample.Q) > 0
         wanted = self.preset == "default" and zero.any() if self.two_part is None else self.two_part
         return procedures.Plan(
@@ -327,12 +345,16 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
             self.propensity_folds,
             self.clip,
             self.n_jobs,
+            None if units.blocks is None else pd.factorize(units.blocks)[0],
         )
 
     def _check_settings(self) -> None:
         if self.preset not in _PROCEDURES:
             raise unknown_name(self.preset, _PROCEDURES, "preset")
-        check_count("n_repeats", self.n_repeats, 1)
+        if self.calibration is not None:
+            check_choice(self.calibration, CALIBRATIONS, "calibration")
+        if self.n_repeats is not None:
+            check_count("n_repeats", self.n_repeats, 1)
         if self.n_jobs == 0:
             raise InputError("n_jobs cannot be 0. Use 1 or more, or -1 for every core.")
         for name in ("n_folds", "propensity_folds"):

@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from wcf_core import coerce
+from wcf_core.arrays import Bools
 from wcf_core.errors import InputError, WCFWarning, unknown_name
 from wcf_core.grid import Grid
 from wcf_core.limits import MAX_COVARIATES, MAX_UNITS, check_limit
 from wcf_core.records.reshape import reshape
 
-_PER_UNIT = ("A", "Q", "cluster", "sample_weight", "ids", "sizes")
+_PER_UNIT = ("A", "Q", "cluster", "sample_weight", "blocks", "ids", "sizes")
 
 
 class Units:
@@ -50,6 +51,8 @@ class Units:
         Redraws of Q, over which every observed functional is averaged.
     dropped : dict, optional
         What was left out on the way to this table, as a count for each reason.
+    blocks : array-like of shape (n,), optional
+        Labels of the groups, such as pairs or sites, within which treatment was drawn at random.
 
     Examples
     --------
@@ -72,13 +75,15 @@ class Units:
         treated: object = None,
         draws: Any = None,
         dropped: Mapping[str, int] | None = None,
+        blocks: Any = None,
     ) -> None:
         given = {"X": X, "A": A, "Q": Q, "cluster": cluster, "sample_weight": sample_weight}
-        rows, index = _line_up(given | {"sizes": sizes})
+        rows, index = _line_up(given | {"sizes": sizes, "blocks": blocks})
         self.X = _as_covariates(rows["X"])
         self.A = coerce.as_treatment(rows["A"], treated)
         self.Q = coerce.as_quantiles(rows["Q"])
-        self.cluster = None if cluster is None else coerce.as_clusters(rows["cluster"])
+        self.cluster = None if cluster is None else coerce.as_groups(rows["cluster"], "cluster")
+        self.blocks = None if blocks is None else coerce.as_groups(rows["blocks"], "blocks")
         self.sample_weight = (
             None if sample_weight is None else coerce.as_weights(rows["sample_weight"])
         )
@@ -103,6 +108,7 @@ class Units:
             if self.draws.shape[1:] != self.Q.shape:
                 raise InputError(f"Each draw must have the shape of Q, {self.Q.shape}.")
         self.dropped = dict(dropped or {})
+        self._kept: Bools | None = None  # which of the caller's units these are, if some went
 
     @classmethod
     def from_long(
@@ -124,6 +130,7 @@ class Units:
         match_sizes: bool | int = False,
         n_draws: int = 20,
         random_state: int | None = 0,
+        blocks: Any = None,
     ) -> Units:
         """Build units from a table with one row a record, such as a pupil or a household.
 
@@ -133,7 +140,7 @@ class Units:
         Parameters
         ----------
         df : pandas.DataFrame
-            The records. The arguments up to `cluster`, and `sample_weight`, name its columns.
+            The records. An argument of the type "name" names one of its columns.
         unit : name or list of names
             What identifies a unit.
         outcome : name
@@ -163,6 +170,8 @@ class Units:
             over all of them.
         n_draws, random_state : int
             The number of those subsamples, and their seed.
+        blocks : name or list of names, optional
+            Treatment was drawn at random within these groups. Constant within a unit.
 
         Returns
         -------
@@ -196,6 +205,7 @@ class Units:
             match_sizes=match_sizes,
             n_draws=n_draws,
             random_state=random_state,
+            blocks=blocks,
         )
         units = Units(**reshaped.arguments)
         for message in reshaped.warnings:
@@ -277,8 +287,17 @@ class Units:
                 raise unknown_name(values, columns, "covariate")
             values = self.X[values]
         vector = coerce.as_vector(self._matched(values, name), name)
+        if self._kept is not None and len(vector) == len(self._kept):
+            return vector[self._kept]
         _check_length(name, vector, len(self))
         return vector
+
+    def _without(self, rows: Bools, reason: str) -> Units:
+        """Counts the rows in `dropped`. Values given for all of today's units will still align."""
+        units = self.subset(~rows)
+        units.dropped[reason] = units.dropped.get(reason, 0) + int(rows.sum())
+        units._kept = ~rows
+        return units
 
     def _matched(self, values: Any, name: str) -> Any:
         return coerce.in_order_of(self.ids if self._labelled else None, values, name)

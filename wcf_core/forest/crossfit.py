@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from wcf_core.arrays import Floats
+from wcf_core.covariates import Covariate
 from wcf_core.functionals import Functional
 from wcf_core.law import LawLearner, Sample, arm_means
 from wcf_core.learners.held_out import HeldOut
@@ -26,7 +27,10 @@ class CrossFit:
     sample: Sample
     splits: Sequence[HeldOut]
     final: LawLearner
-    n_jobs: int | None = None
+    n_jobs: int | None
+    calibration: str
+    randomised: bool  # whether the propensities are known
+    covariates: Sequence[Covariate]  # those behind the sample's columns
 
     def observed(self, h: Functional) -> Floats:
         """(n, J), averaged over the units' redraws where they have any."""

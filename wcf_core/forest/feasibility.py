@@ -6,12 +6,13 @@ from wcf_core.arrays import Ints
 from wcf_core.errors import InputError
 from wcf_core.law import Sample
 from wcf_core.learners.folds import cluster_folds
-from wcf_core.limits import MIN_PER_ARM
+from wcf_core.limits import MIN_PER_ARM, MIN_PER_ARM_IN_BLOCKS
 
 _ATTEMPTS = 20  # a usable split, if there is one, nearly always comes in the first few
 
 
-def check_arms(sample: Sample) -> None:
+def check_arms(sample: Sample, blocked: bool) -> None:
+    least = MIN_PER_ARM_IN_BLOCKS if blocked else MIN_PER_ARM
     counted = sample.counted()
     controls, treated = np.bincount(counted.A, minlength=2)
     of_weight = "" if len(counted) == len(sample) else " of positive weight"
@@ -20,10 +21,10 @@ def check_arms(sample: Sample) -> None:
             f"There is only one arm: {treated} treated and {controls} control units{of_weight}. "
             "An effect needs both; check how the treatment is coded."
         )
-    if min(controls, treated) < MIN_PER_ARM:
+    if min(controls, treated) < least:
         raise InputError(
             f"Too few units: {treated} treated and {controls} control{of_weight}. "
-            f"Cross-fitting needs at least {MIN_PER_ARM} in each arm; add units."
+            f"Cross-fitting needs at least {least} in each arm; add units."
         )
     if counted.cluster is not None:
         controls, treated = (np.unique(counted.cluster[arm == counted.A]).size for arm in (0, 1))
@@ -35,11 +36,18 @@ def check_arms(sample: Sample) -> None:
             )
 
 
-def usable_folds(sample: Sample, seed: int, n_folds: int) -> Ints:
-    """Folds of whole clusters, outside each of which both arms have a unit that counts."""
+def usable_folds(sample: Sample, seed: int, n_folds: int, blocks: Ints | None = None) -> Ints:
+    """Folds of whole clusters, outside each of which both arms have a unit that counts.
+
+    Blocks stay whole too if they are many, so that a block's units are predicted by one model.
+    """
+    whole = sample.cluster
+    if blocks is not None and blocks.max() + 1 >= 2 * n_folds:
+        split = whole is not None and len(np.unique(np.c_[whole, blocks], axis=0)) > whole.max() + 1
+        whole = whole if split else blocks
     strata = sample.A if sample.weight is None else np.where(sample.weight > 0, sample.A, 2)
     for attempt in range(_ATTEMPTS):
-        folds = cluster_folds(strata, sample.cluster, seed + attempt, n_folds)
+        folds = cluster_folds(strata, whole, seed + attempt, n_folds)
         if all(np.unique(folds[strata == arm]).size > 1 for arm in (0, 1)):
             return np.unique(folds, return_inverse=True)[1]
     raise InputError(

@@ -9,14 +9,14 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 
-from wcf_core.arrays import Floats
+from wcf_core.arrays import Floats, Ints
 from wcf_core.errors import InputError
 from wcf_core.forest.feasibility import usable_folds
 from wcf_core.forest.propensity import cross_fitted, fold_tasks, gathered, with_seed
 from wcf_core.functionals import is_zero
 from wcf_core.law import LawLearner, Sample
 from wcf_core.learners import ParticleBooster, TunedBooster, TwoPart
-from wcf_core.learners.adaptive.booster import AdaptiveBooster
+from wcf_core.learners.adaptive.booster import AdaptiveBooster, FoldBooster
 from wcf_core.learners.adaptive.two_part import AdaptiveTwoPart
 from wcf_core.learners.folds import paper_folds
 from wcf_core.learners.held_out import HeldOut
@@ -28,6 +28,8 @@ _PAPER_PROPENSITY_SEED = 31
 # Five folds train on 80% of the units for the cost of four whole fits. The clip caps a unit's
 # weight at 100; it is below the paper's because the propensity is already calibrated.
 _FOLDS, _CLIP = 5, 0.01
+# A split's own noise fades as the sample grows, and four splits halve it.
+_UNITS_OVER_ALL_SPLITS, _MOST_REPEATS = 600, 4
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Plan:
     propensity_folds: int | None
     clip: float | None
     n_jobs: int | None
+    blocks: Ints | None
 
 
 class Split(NamedTuple):
@@ -86,19 +89,26 @@ def published(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
 def nested(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
     """One partition into whole clusters; every choice is made inside a training set."""
     seed = int(np.random.SeedSequence([seed, repeat]).generate_state(1)[0])
-    learner = with_seed(AdaptiveBooster() if plan.learner is None else plan.learner, seed)
-    if plan.two_part:
-        learner = AdaptiveTwoPart(learner, seed)
-    folds = usable_folds(sample, seed, plan.n_folds or _FOLDS)
-    fits = HeldOut.tasks(learner, sample, folds)
+
+    def learner(default: LawLearner) -> LawLearner:
+        chosen = with_seed(default if plan.learner is None else plan.learner, seed)
+        return AdaptiveTwoPart(chosen, seed) if plan.two_part else chosen
+
+    folds = usable_folds(sample, seed, plan.n_folds or _FOLDS, plan.blocks)
+    fits = HeldOut.tasks(learner(FoldBooster()), sample, folds)
     e = plan.known_propensity
     estimated = fold_tasks(plan.classifier, sample, folds, seed) if e is None else []
-    last = partial(clone(learner).fit, sample)
+    last = partial(learner(AdaptiveBooster()).fit, sample)
     tasks: list[Callable[[], Any]] = [last if repeat == 0 else _no_fit, *fits, *estimated]
     final, *results = run_all(tasks, plan.n_jobs)
     if e is None:
         e = gathered(results[len(fits) :], folds, plan.clip or _CLIP)
     return Split(HeldOut(results[: len(fits)], folds), e, final)
+
+
+def usual_repeats(sample: Sample) -> int:
+    """Enough splits that the seed moves an estimate by a small part of its standard error."""
+    return int(np.clip(np.ceil(_UNITS_OVER_ALL_SPLITS / len(sample.counted())), 1, _MOST_REPEATS))
 
 
 def _not_zero(sample: Sample, n_folds: int) -> Sample:

@@ -1,4 +1,4 @@
-"""Probabilities of treatment: known, or cross-fitted by any scikit-learn classifier."""
+"""Probabilities of treatment, cross-fitted by the default model or any scikit-learn classifier."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -9,11 +9,9 @@ from sklearn.base import clone
 from sklearn.utils.validation import has_fit_parameter
 
 from wcf_core.arrays import Floats, Ints
-from wcf_core.coerce import as_floats
 from wcf_core.errors import InputError
 from wcf_core.law import Sample
 from wcf_core.learners.adaptive.probability import Probability
-from wcf_core.units import Units
 
 
 def fold_tasks(
@@ -63,17 +61,3 @@ def with_seed(estimator: Any, seed: int) -> Any:
         if name.rpartition("__")[2] == "random_state" and value is None
     ]
     return copy.set_params(**dict.fromkeys(left_open, seed % 2**32))
-
-
-def known(values: Any, units: Units) -> Floats:
-    """The design's own probabilities: one for all, or one a unit."""
-    if not isinstance(values, str) and np.ndim(values) == 0:
-        values = np.full(len(units), values)
-    e = as_floats(units.align(values, "propensity"), "propensity")
-    bad = np.flatnonzero(~((e > 0) & (e < 1)))
-    if bad.size:
-        raise InputError(
-            f"The propensity is not strictly between 0 and 1 for {bad.size} of {e.size} units "
-            f"(first: row {bad[0]}, {e[bad[0]]}). Remove units that could be in one arm only."
-        )
-    return e

@@ -7,6 +7,7 @@ from sklearn.exceptions import NotFittedError
 
 from wcf_core.forest.crossfit import CrossFit
 from wcf_core.forest.scoring import compute_scores, predicted_effects
+from wcf_core.inference.balancing.estimation import arm_weights
 from wcf_core.inference.conditional import ConditionalEffects, Projection, project, smooth
 from wcf_core.inference.diagnostics import Balance, Overlap, balance, warn_of_poor_overlap
 from wcf_core.inference.effects import Effects, QuantileEffects, average
@@ -174,14 +175,15 @@ class InferenceMethods:
     ) -> pd.DataFrame:
         """Give each unit's doubly robust score, for analyses of your own.
 
-        A score is the estimate plus n times the unit's influence on it. For an unweighted average
-        over all units that is the AIPW score
+        A score is the estimate plus n times the unit's influence on it. Under the "aipw"
+        calibration, and for an unweighted average over all units, that is
 
             m1 - m0 + A (h - m1) / e - (1 - A) (h - m0) / (1 - e),
 
         where h is the unit's observed functional, m0 and m1 are its held-out predictions under
-        each arm, and e is its propensity. Sample weights, the target and the error of a learned
-        benchmark are already in the scores, so do not weight them again.
+        each arm, and e is its propensity. The balanced calibration has its own loading in place of
+        each inverse propensity. Sample weights, the target and the error of a learned benchmark
+        are already in the scores, so do not weight them again.
 
         Parameters
         ----------
@@ -212,6 +214,7 @@ class InferenceMethods:
         effects = average(Effects, "", self._checked_scores(outcomes, target), strata(units, None))
         table = effects.tidy()
         influence = effects.influence().to_numpy() * (table["std_error"] > 0).to_numpy()
+        influence -= influence.mean(axis=0)  # approximate balance leaves it a little off zero
         values = table["estimate"].to_numpy() + len(units) * influence
         return pd.DataFrame(values, index=units.ids, columns=outcomes.names)
 
@@ -227,7 +230,7 @@ class InferenceMethods:
         return Overlap(self._fit.propensity.mean(axis=0), self._fit.units)
 
     def balance(self, target: str = "all") -> Balance:
-        """Compare the arms' covariates, before and after weighting by the propensity.
+        """Compare the arms' covariates, before and after the calibration weights them.
 
         Parameters
         ----------
@@ -239,7 +242,12 @@ class InferenceMethods:
         Balance
             A row for each numeric covariate and each level of a category.
         """
-        return balance(self._fit.units, self._fit.propensity, target)
+        fit, used = self._fit, None
+        if fit.calibration == "balanced":
+            scores = compute_scores(fit, self._functionals(None, None, False), target)
+            assert scores.residuals is not None
+            used = arm_weights(scores.residuals.balancer, scores.mass[0])
+        return balance(fit.units, fit.propensity, target, used)
 
     @property
     def _fit(self) -> CrossFit:

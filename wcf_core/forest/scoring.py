@@ -1,71 +1,115 @@
-"""A fit's doubly robust scores, for every unit, functional and repeated split."""
+"""From a fit's held-out predictions to scores, under either calibration."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from wcf_core.arrays import Floats
 from wcf_core.forest.crossfit import CrossFit
+from wcf_core.forest.experiments import blocks_of
+from wcf_core.inference.balancing import tuning
+from wcf_core.inference.balancing.balancer import Balancer
+from wcf_core.inference.balancing.columns import Columns
+from wcf_core.inference.balancing.notes import balance_notes
 from wcf_core.inference.outcomes import Outcomes
 from wcf_core.inference.sampling import Sampling
-from wcf_core.inference.scores import LearnedBenchmark, Scores
-from wcf_core.inference.targets import TARGETS, balancing_weights
+from wcf_core.inference.scores import Residuals, Scores
+from wcf_core.inference.targets import TARGETS, balancing_weights, check_target, masses
+from wcf_core.parallel import serial_blas
+
+CALIBRATIONS = ("balanced", "aipw")
 
 
-def compute_scores(cross_fit: CrossFit, outcomes: Outcomes, target: str) -> Scores:
+def compute_scores(fit: CrossFit, outcomes: Outcomes, target: str) -> Scores:
     """Evaluate the held-out laws once, on all outcomes and on learned references' gradients."""
-    units, e = cross_fit.units, cross_fit.propensity
-    A = units.A.astype(np.float64)
-    weight = balancing_weights(A, e, target)
-    # The tilt plus its derivative times (A - e): this keeps the score orthogonal to e.
-    mass = {"all": np.ones_like(e), "treated": A + np.zeros_like(e), "overlap": (A - e) ** 2}[
-        target
-    ]
+    check_target(target)
+    units, balanced, J = fit.units, fit.calibration == "balanced", len(outcomes.names)
 
     def columns(Q: Floats) -> Floats:
-        gradients = [learned.gradient(Q, units.grid) for learned in outcomes.learned.values()]
-        return np.hstack([outcomes.evaluate(Q), *gradients]) if gradients else outcomes.evaluate(Q)
+        more = [learned.gradient(Q, units.grid) for learned in outcomes.learned.values()]
+        more += [(Q @ units.grid.weights)[:, None]] if balanced else []
+        return np.hstack([outcomes.evaluate(Q), *more]) if more else outcomes.evaluate(Q)
 
-    J, K = len(outcomes.names), units.Q.shape[1]
-    observed = cross_fit.observed(columns)
+    observed = fit.observed(columns)
     outcomes.check_finite(observed[:, :J], "the observed quantiles")
-    means = cross_fit.held_out(columns)
+    means = fit.held_out(columns)
     outcomes.check_finite(means[..., :J], "the fitted law")
-    residual = observed - np.where(A[:, None] == 1, means[:, 1], means[:, 0])
-    values = mass[..., None] * (means[:, 1] - means[:, 0])
-    values += ((2 * A - 1) * weight)[..., None] * residual
-
     resolution = outcomes.resolution(units, observed[:, :J])
     constant = np.ptp(observed[:, :J], axis=0) <= resolution
-    values[..., np.flatnonzero(constant)] = 0.0
-    benchmarks = {
-        j: LearnedBenchmark(
-            values[..., J + position * K : J + (position + 1) * K], learned.influence(units.Q)
-        )
-        for position, (j, learned) in enumerate(outcomes.learned.items())
-        if not constant[j]
-    }
+
     sampling = Sampling.of(units)
-    notes = [sampling.note(units.treated)]
-    if len(values) > 1:
-        notes.append(f"They include the variation between {len(values)} sample splits.")
+    with serial_blas():
+        calibrate = _balanced if balanced else _aipw
+        scores = calibrate(fit, sampling, observed, means, target)
+    assert scores.untreated is not None
+    fixed = np.flatnonzero(constant)
+    scores.values[..., fixed] = 0.0
+    scores.untreated[..., fixed] = scores.mass[..., None] * observed[:, fixed]
+    if scores.residuals is not None:
+        scores.residuals.values[:, fixed] = 0.0
+    notes = [sampling.note(units.treated), *scores.notes]
     if outcomes.learned:
         notes.append("They include the error in the estimated benchmark.")
-    return Scores(
-        sampling,
-        outcomes.column,
-        outcomes.names,
-        values[..., :J],
-        mass,
-        weight.mean(axis=0),
-        resolution,
-        constant,
-        benchmarks,
-        TARGETS[target],
-        notes,
+    return replace(
+        scores,
+        column=outcomes.column,
+        names=outcomes.names,
+        resolution=resolution,
+        constant=constant,
+        benchmarks={j: learned.influence(units.Q) for j, learned in outcomes.learned.items()},
+        population=TARGETS[target],
+        notes=notes,
     )
 
 
-def predicted_effects(cross_fit: CrossFit, outcomes: Outcomes) -> Floats:
+def predicted_effects(fit: CrossFit, outcomes: Outcomes) -> Floats:
     """(n, J): each unit's effect by the final law alone."""
-    fitted = cross_fit.fitted(outcomes.evaluate)
+    fitted = fit.fitted(outcomes.evaluate)
     outcomes.check_finite(fitted, "the fitted law")
     return fitted[1] - fitted[0]
+
+
+def _aipw(
+    fit: CrossFit, sampling: Sampling, observed: Floats, means: Floats, target: str
+) -> Scores:
+    """Augmented inverse-propensity scores, for each split on its own."""
+    A = sampling.A.astype(np.float64)
+    weight, mass = balancing_weights(A, fit.propensity, target), masses(A, fit.propensity, target)
+    residual = observed - np.where(A[:, None] == 1, means[:, 1], means[:, 0])
+    values = mass[..., None] * (means[:, 1] - means[:, 0])
+    values += ((2 * A - 1) * weight)[..., None] * residual
+    untreated = mass[..., None] * means[:, 0] + ((1 - A) * weight)[..., None] * residual
+    splits = [f"They include the variation between {len(values)} sample splits."]
+    notes = splits if len(values) > 1 else []
+    return Scores(sampling, values, mass, weight.mean(axis=0), untreated, notes=notes)
+
+
+def _balanced(
+    fit: CrossFit, sampling: Sampling, observed: Floats, means: Floats, target: str
+) -> Scores:
+    """Predictions averaged over the splits, and residuals to balance. The last column is the mean."""
+    A, e = sampling.A, fit.propensity.mean(axis=0)
+    if not fit.randomised and target != "overlap":  # those weights are bounded, and define it
+        e = tuning.steadied(e, sampling)
+    weight, mass = balancing_weights(A, e, target), masses(A, e, target)
+    columns = Columns.of(fit.sample.X, fit.covariates, sampling.weights)
+    blocks = blocks_of(fit.units)
+    balancer = Balancer.chosen(sampling, sampling.weights * weight, columns, blocks, fit.randomised)
+
+    predicted = means.mean(axis=0)
+    own = predicted[A, np.arange(len(A))]
+    share = tuning.share_of_the_law(balancer, observed[:, -1], own[:, -1])
+    slopes = tuning.slopes_on_the_mean(balancer, observed, own)
+    predicted -= (1 - share) * predicted[..., -1:] * slopes
+    residual = observed - predicted[A, np.arange(len(A))]
+    if fit.randomised:
+        balancer = tuning.for_an_experiment(balancer, residual[:, -1])
+    return Scores(
+        sampling,
+        (mass[:, None] * (predicted[1] - predicted[0]))[None],
+        mass[None],
+        weight,
+        (mass[:, None] * predicted[0])[None],
+        Residuals(residual, balancer),
+        notes=balance_notes(balancer, columns, mass, fit.randomised),
+    )

@@ -14,12 +14,13 @@ from wcf_core.covariates import (
     named_columns,
 )
 from wcf_core.errors import InputError, some
+from wcf_core.inference.cells import Cell
 from wcf_core.inference.checks import warn
 from wcf_core.inference.effects import tabulate
 from wcf_core.inference.estimates import Estimates
 from wcf_core.inference.labels import MAX_STRATA
 from wcf_core.inference.linear import Linear
-from wcf_core.inference.regression import Cell, regress
+from wcf_core.inference.regression import regress
 from wcf_core.inference.scores import Scores
 from wcf_core.limits import check_limit
 from wcf_core.settings import check_number
@@ -109,8 +110,8 @@ def project(scores: Scores, covariates: pd.DataFrame) -> Projection:
     readout[0, 1:] = -centre[kept] / scale[kept]
     terms = pd.Series([INTERCEPT, *columns.columns[kept]], name="term")
     cell = Cell(list(terms), np.arange(n), basis=np.c_[np.ones(n), basis[:, kept]], readout=readout)
-    linear = regress(scores, [cell], "the term")
-    return tabulate(Projection, "Best linear projection", scores, linear, terms, [n] * len(terms))
+    fit = regress(scores, [cell], "the term")
+    return tabulate(Projection, "Best linear projection", scores, fit, terms, [n] * len(terms))
 
 
 def _moderator_values(moderator: pd.Series) -> Floats:

@@ -105,8 +105,8 @@ class Balance(Result):
         -------
         pandas.DataFrame
             A row for each `covariate` or level of a category: `mean_treated`, `mean_control`, and
-            their gap in pooled standard deviations before weighting (`smd_raw`) and after it
-            (`smd_weighted`).
+            their gap in pooled standard deviations: unweighted (`smd_raw`), under the weights of
+            the estimates (`smd_weighted`), and under inverse propensities alone (`smd_propensity`).
         """
         return self._table.copy()
 
@@ -129,30 +129,31 @@ class Balance(Result):
         return f"Covariate balance, weighted to {TARGETS[self._target]}", self._table, [note]
 
 
-def balance(units: Units, propensity: Floats, target: str) -> Balance:
-    """Both differences use the unadjusted pooled SD, so that they can be compared.
+def balance(units: Units, propensity: Floats, target: str, used: Floats | None) -> Balance:
+    """Every difference is in the unadjusted pooled SD, so that they can be compared.
 
-    `propensity` (R, n) has a row for each split.
+    `propensity` (R, n) has a row for each split. `used` has the weights of the estimates, if they
+    are not the inverse propensities.
     """
     weight = unit_weights(units)
-    adjusted = weight * balancing_weights(units.A, propensity, target).mean(axis=0)
+    inverse = weight * balancing_weights(units.A, propensity, target).mean(axis=0)
+    weightings = (weight, inverse if used is None else used, inverse)
     rows = []
     for name, column in named_columns(named_table(units.X)).items():
         x = column.to_numpy()
         arms = [(arm == units.A) & ~np.isnan(x) & (weight > 0) for arm in (0, 1)]
         if not all(arm.any() for arm in arms):
             continue  # its "missing" row shows the imbalance
-        raw, weighted = ([np.average(x[a], weights=w[a]) for a in arms] for w in (weight, adjusted))
-        variances = [
-            np.average((x[arm] - mean) ** 2, weights=weight[arm])
-            for arm, mean in zip(arms, raw, strict=True)
-        ]
-        gaps = np.array([raw[1] - raw[0], weighted[1] - weighted[0]])
-        with np.errstate(divide="ignore"):
-            smd = gaps / np.sqrt(np.mean(variances)) if np.ptp(x[arms[0] | arms[1]]) else [0.0, 0.0]
-        rows.append((name, raw[1], raw[0], *smd))
-    columns = ["covariate", "mean_treated", "mean_control", "smd_raw", "smd_weighted"]
-    return Balance(pd.DataFrame(rows, columns=columns), target)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            means = np.array([[w[a] @ x[a] / w[a].sum() for a in arms] for w in weightings])
+            variances = [
+                np.average((x[arm] - mean) ** 2, weights=weight[arm])
+                for arm, mean in zip(arms, means[0], strict=True)
+            ]
+            smd = (means[:, 1] - means[:, 0]) / np.sqrt(np.mean(variances))
+        rows.append((name, *means[0, ::-1], *(smd if np.ptp(x[arms[0] | arms[1]]) else [0.0] * 3)))
+    columns = ["mean_treated", "mean_control", "smd_raw", "smd_weighted", "smd_propensity"]
+    return Balance(pd.DataFrame(rows, columns=["covariate", *columns]), target)
 
 
 def warn_of_poor_overlap(units: Units, e: Floats, target: str) -> None:

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from wcf_core.arrays import Floats
+from wcf_core.inference.cells import Cell, CellFit
 from wcf_core.inference.estimates import Estimates
 from wcf_core.inference.labels import OVERALL, Stratum
 from wcf_core.inference.linear import Linear
-from wcf_core.inference.regression import Cell, regress
+from wcf_core.inference.regression import regress
 from wcf_core.inference.scores import Scores
 
 T = TypeVar("T", bound=Estimates)
@@ -78,7 +79,7 @@ def tabulate(
     kind: type[T],
     title: str,
     scores: Scores,
-    linear: Linear,
+    fit: CellFit,
     groups: pd.Series,
     counts: list[int],
     plug_in: Floats | None = None,
@@ -94,8 +95,10 @@ def tabulate(
     extras = pd.DataFrame({"n": np.repeat(counts, J)})
     if plug_in is not None:
         extras.insert(0, "plug_in", plug_in)
+    if fit.untreated is not None:
+        extras = extras.assign(untreated=fit.untreated, treated=fit.untreated + fit.linear.estimate)
     title = f"{title}, for {scores.population}"
-    return kind(title, labels, linear, extras, scores.sampling.ids, scores.notes)
+    return kind(title, labels, fit.linear, extras, scores.sampling.ids, scores.notes)
 
 
 def _mean(values: Floats, weight: Floats) -> Floats:

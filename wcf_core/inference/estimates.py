@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 N_DRAWS = 2_000  # a p-value near 0.05 then has a Monte Carlo error of 0.005
+_FEW_DEGREES = 30  # below this they widen an interval visibly, and so are printed
+_LEVELS = ["untreated", "treated"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,7 +33,7 @@ class Estimates(Result):
     _title: str
     _labels: pd.DataFrame  # columns that identify a row
     _linear: Linear
-    _extras: pd.DataFrame  # n, and plug_in where there is one
+    _extras: pd.DataFrame  # n, and where there are any, plug_in and the arms' levels
     _ids: pd.Index
     _notes: list[str]
     _moderator: str = "Moderator"  # names the axis of a curve along one
@@ -66,6 +68,8 @@ class Estimates(Result):
             `ci_low` to `ci_high`, the `p_value` of a zero effect, its units `n` and degrees of
             freedom `df`. Average effects also have `plug_in`, the fitted law's own estimate.
             `simultaneous` adds `band_low`, `band_high` and Romano and Wolf's `p_adjusted`.
+            Last come `untreated` and `treated`, the arms' adjusted levels, whose difference is
+            the estimate.
         """
         check_number("level", level, 0, 1)
         linear = self._linear
@@ -76,18 +80,19 @@ class Estimates(Result):
             ci_low=low,
             ci_high=high,
             p_value=linear.p_value,
-            **self._extras,
+            **self._extras.drop(columns=_LEVELS, errors="ignore"),
             df=linear.df,
         )
+        levels = self._extras.filter(_LEVELS)
         if not (self._band_within is not None if simultaneous is None else simultaneous):
-            return table
+            return table.join(levels)
         alpha, adjusted = np.empty(len(table)), np.empty(len(table))
         for rows in self._rows_by(self._band_within).values():
             family = Family(linear.take(rows), n_draws, random_state)
             alpha[rows] = family.pointwise_alpha(1 - level)
             adjusted[rows] = family.adjusted_p_values()
         low, high = linear.interval(alpha)
-        return table.assign(band_low=low, band_high=high, p_adjusted=adjusted)
+        return table.assign(band_low=low, band_high=high, p_adjusted=adjusted).join(levels)
 
     def plot(self, outcome: str = "the outcome", level: float = 0.95) -> Figure:
         """Draw the estimates with their intervals.
@@ -182,8 +187,8 @@ class Estimates(Result):
         labels = self._labels.iloc[plus].assign(**{column: f"{first} - {second}"})
         extras = self._extras.iloc[plus].reset_index(drop=True)
         other = self._extras.iloc[minus].reset_index(drop=True)
-        if "plug_in" in extras:
-            extras["plug_in"] -= other["plug_in"]
+        for name in extras.filter(["plug_in", *_LEVELS]):
+            extras[name] -= other[name]
         if column == "stratum":
             nested = "all" in (first, second)
             extras["n"] = (
@@ -286,7 +291,9 @@ class Estimates(Result):
         return columns[0], first, second
 
     def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
-        table = self.tidy().drop(columns=["df", "p_adjusted"], errors="ignore")
+        table = self.tidy()
+        few = table["df"].between(0, _FEW_DEGREES, inclusive="right").any()
+        table = table.drop(columns=["p_adjusted", *([] if few else ["df"])], errors="ignore")
         band = " and simultaneous band" if "band_low" in table else ""
         notes = [f"95% pointwise intervals{band}.", *self._notes]
         if self._linear.constant.any():

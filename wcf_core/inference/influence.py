@@ -35,7 +35,7 @@ def from_influence(
     """
     table = table.reset_index(drop=True)
     at, value = table.columns.get_loc("estimate"), table["estimate"].to_numpy(dtype=np.float64)
-    totals = sampling.adding_up() @ influence
+    totals = sampling.adding_up @ influence
     G = len(totals)
     linear = Linear(
         value,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -34,11 +35,20 @@ class Sampling:
     def weights(self) -> Floats:
         return np.ones(len(self)) if self.weight is None else self.weight
 
-    @property
+    @cached_property
     def groups(self) -> Ints:
         """Codes of the groups that are sampled independently: clusters, or else the units."""
         return np.arange(len(self)) if self.cluster is None else encode(self.cluster)[0]
 
+    def count_groups(self, rows: Ints) -> int:
+        """Independent groups that carry weight among `rows`."""
+        counted = rows if self.weight is None else rows[self.weight[rows] > 0]
+        return len(pd.unique(self.groups[counted]))
+
+    def groups_by_arm(self, rows: Ints) -> list[int]:
+        return [self.count_groups(rows[self.A[rows] == arm]) for arm in (0, 1)]
+
+    @cached_property
     def adding_up(self) -> sparse.csc_array:
         """The (G, n) matrix that sums the units of each group."""
         return sparse.csc_array((np.ones(len(self)), (self.groups, np.arange(len(self)))))

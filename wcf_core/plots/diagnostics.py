@@ -63,7 +63,7 @@ def balance_figure(table: pd.DataFrame) -> Figure:
     ax.axvspan(-limit, limit, color=FAINT, zorder=0, label=f"Within {limit}")
     ax.hlines(y, raw, weighted, color=MUTED, linewidth=0.6)
     ax.plot(raw, y, "o", color=MUTED, markerfacecolor="white", markersize=5, label="Unweighted")
-    ax.plot(weighted, y, "o", color=PALETTE[0], markersize=5, label="Weighted by the propensity")
+    ax.plot(weighted, y, "o", color=PALETTE[0], markersize=5, label="Weighted as in the estimates")
     ax.axvline(0, color=INK, linewidth=0.7, zorder=1)
     ax.set_yticks(y, labels)
     ax.set_ylim(max(len(shown), 1) - 0.4, -0.6)

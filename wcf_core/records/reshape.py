@@ -45,6 +45,7 @@ def reshape(
     match_sizes: bool | int,
     n_draws: int,
     random_state: int | None,
+    blocks: Hashable | Iterable[Hashable] | None,
 ) -> Reshaped:
     keys, covariates = as_names(unit), as_names(covariates)
     _check_arguments(df, keys, outcome, treatment, covariates)
@@ -54,6 +55,7 @@ def reshape(
     attributes = [column(df, name) for name in covariates]
     given = {"treatment": treatment, "cluster": cluster, "sample weight": sample_weight}
     design = {role: column(df, name) for role, name in given.items() if name is not None}
+    block_keys = [column(df, name) for name in as_names(blocks)]
     y = numbers(column(df, outcome))
     w = np.ones(len(df)) if weight is None else _weights(column(df, weight))
 
@@ -63,6 +65,8 @@ def reshape(
     records.drop("missing outcome", np.isnan(y))
     for role, values in design.items():
         records.drop(f"missing {role}", is_blank(values))
+    for values in block_keys:
+        records.drop("missing block", is_blank(values))
     records.drop_small_units(least)
     kept, units = records.kept, records.units()
     y, w = y[kept], w[kept]
@@ -73,6 +77,7 @@ def reshape(
     per_unit = {
         role: units.constant(values[kept], role, _SPLIT_THE_UNIT) for role, values in design.items()
     }
+    in_block = [units.constant(values[kept], "block", _SPLIT_THE_UNIT) for values in block_keys]
     X = unit_covariates([values[kept] for values in attributes], units, w)
     sizes, draws = units.sizes(), None
     if match_sizes:
@@ -85,6 +90,7 @@ def reshape(
         "Q": grouped_quantiles(y, units.codes, grid.levels, w, rule) if draws is None else draws[0],
         "cluster": per_unit.get("cluster"),
         "sample_weight": per_unit.get("sample weight"),
+        "blocks": _combined(in_block),
         "ids": units.ids,
         "sizes": sizes,
         "grid": grid,
@@ -121,6 +127,13 @@ def _check_arguments(
             )
     if outcome == treatment:
         raise InputError(f"{outcome!r} is both the outcome and the treatment. Name two columns.")
+
+
+def _combined(keys: list[pd.Series]) -> pd.Series | None:
+    """One label for each combination of the keys' values."""
+    if len(keys) < 2:
+        return keys[0] if keys else None
+    return pd.Series(list(map(repr, zip(*(key.tolist() for key in keys), strict=True))))
 
 
 def _grid(levels: ArrayLike | None, weights: ArrayLike | None) -> Grid:

@@ -12,8 +12,9 @@ import numpy as np
 
 from wcf_core.errors import InputError
 from wcf_core.storage.graph import Reader, Writer
+from wcf_core.storage.upgrades import upgraded
 
-FORMAT, VERSION = "wasserstein-causal-forest", 1
+FORMAT, VERSION = "wasserstein-causal-forest", 2
 _DESCRIPTION = "model.json"
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -65,7 +66,7 @@ def read(path: str | os.PathLike[str]) -> Any:
                 with archive.open(f"{number}.npy") as member:
                     return np.lib.format.read_array(member, allow_pickle=False)
 
-            return Reader(array).build(description["content"])
+            return Reader(array).build(upgraded(description["content"], description["version"]))
     except InputError:
         raise
     except _DAMAGE as error:

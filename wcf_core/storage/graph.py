@@ -1,7 +1,7 @@
 """A model's objects as JSON and arrays, and back. Only the classes named here are ever built.
 
 The names, and the attributes of their classes, are the file format. To change one, raise
-`archive.VERSION` and convert older descriptions as they are read.
+`archive.VERSION` and convert older descriptions in `upgrades.py`.
 """
 
 import dataclasses
@@ -23,7 +23,7 @@ from wcf_core.forest.crossfit import CrossFit
 from wcf_core.grid import Grid
 from wcf_core.law import Sample
 from wcf_core.learners import ParticleBooster, TunedBooster, TwoPart
-from wcf_core.learners.adaptive.booster import AdaptiveBooster, Member
+from wcf_core.learners.adaptive.booster import AdaptiveBooster, FoldBooster, Member
 from wcf_core.learners.adaptive.calibration import Calibration
 from wcf_core.learners.adaptive.coordinates import Coordinates
 from wcf_core.learners.adaptive.features import Curves, Features
@@ -46,6 +46,7 @@ _CLASSES: dict[str, Any] = {
     "Encoder": Encoder,
     "Ensemble": Ensemble,
     "Features": Features,
+    "FoldBooster": FoldBooster,
     "Grid": Grid,
     "HeldOut": HeldOut,
     "Member": Member,

@@ -92,6 +92,7 @@ def read_design(units: Units, scheme: str, blocks: Any) -> Design:
     check_choice(scheme, ["auto", "units", "clusters"], "scheme")
     if scheme == "clusters" and units.cluster is None:
         raise InputError("scheme='clusters' needs clusters. Build the units with cluster=...")
+    blocks = units.blocks if blocks is None else blocks
     group = np.arange(len(units))
     name = "blocks"
     if scheme != "units" and units.cluster is not None:

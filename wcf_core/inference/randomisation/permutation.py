@@ -107,7 +107,8 @@ def permutation_test(
     quantiles : bool
         Test each quantile level in place of the functionals.
     blocks : str or array-like of shape (n,), optional
-        A label for each unit, or a covariate's name: treatment was assigned within these.
+        A label for each unit, or a covariate's name: treatment was assigned within these. By
+        default the units' own blocks.
     scheme : {"auto", "units", "clusters"}
         "units" permutes units and ignores `units.cluster`; "clusters" permutes whole clusters.
         "auto" permutes whole clusters if treatment is constant in each, and otherwise units,

@@ -25,6 +25,7 @@ from wcf_core.learners.trees import Ensemble
 # Particles in a cloud, by how many folds' clouds are pooled. A round costs their square, so a cloud
 # is smaller where pooling makes up the number.
 _PARTICLES = {0: 24, 1: 24, 2: 20, 3: 16, 4: 16}
+_FOLD_PARTICLES = {0: 24, 1: 16, 2: 12, 3: 8, 4: 8}  # at a third of the cost, with the same means
 # The distance's epsilon, in typical residual distances: enough to steady the pull of a near
 # particle, and too little to blur the law.
 _SMOOTHING = 0.2
@@ -54,6 +55,8 @@ class AdaptiveBooster(BaseEstimator):
     Held-out energy score sets the rounds and the share of each start; the folds' clouds are pooled.
     """
 
+    _particles, _coarse = _PARTICLES, False
+
     def __init__(self, random_state: int | None = None) -> None:
         self.random_state = random_state
 
@@ -66,7 +69,7 @@ class AdaptiveBooster(BaseEstimator):
         self.terms_ = choose_terms(sample.X, sample.A, sample.source, outcomes[:3], weight)
         design = self.terms_.design(sample.X, sample.A)
         folds = inner_folds(sample.A, sample.cluster, self.random_state)
-        M, columns = _PARTICLES[len(folds)], design.shape[1]
+        M, columns = self._particles[len(folds)], design.shape[1]
         if not folds:
             start = Start.flat(outcomes, weight, columns, M)
             self.members_ = [Member(start, Ensemble.of([], start.pattern.shape), 1.0)]
@@ -80,7 +83,9 @@ class AdaptiveBooster(BaseEstimator):
 
         smooth = [smooth_start(fold.train) for fold in folds]
         flat = [Start.flat(outcomes[:, f.train], weight[f.train], columns, M) for f in folds]
-        self.members_ = _Contest(sample, Z, weight, design, folds, smooth[0]).members(smooth, flat)
+        bins = Bins.learn(sample.X, self._coarse)
+        contest = _Contest(sample, Z, weight, design, bins, folds, smooth[0])
+        self.members_ = contest.members(smooth, flat)
         return self
 
     def predict_law(self, X: Floats, arm: int) -> Law:
@@ -89,6 +94,12 @@ class AdaptiveBooster(BaseEstimator):
         M = clouds.shape[1] // len(self.members_)
         mass = np.repeat([member.mass / M for member in self.members_], M)
         return Law(self.coordinates_.decode(clouds), np.tile(mass, (len(X), 1)))
+
+
+class FoldBooster(AdaptiveBooster):
+    """The same with fewer particles and cuts, for a fold's law, of which only means are taken."""
+
+    _particles, _coarse = _FOLD_PARTICLES, True
 
 
 class _Contest:
@@ -100,11 +111,12 @@ class _Contest:
         Z: Floats,
         weight: Floats,
         design: Floats,
+        bins: Bins,
         folds: list[Fold],
         pilot: Start,
     ) -> None:
         self.sample, self.Z, self.weight, self.design, self.folds = sample, Z, weight, design, folds
-        self.bins = Bins.learn(sample.X)
+        self.bins = bins
         held = folds[0].held
         miss = np.linalg.norm(Z[held] - pilot.clouds(design[held]).mean(axis=1), axis=1)
         self.epsilon = _SMOOTHING * float(typical_size(miss))

@@ -49,7 +49,8 @@ class Probability:
         if not folds or y.min() == y.max():
             return self
         self.terms_ = choose_terms(sample.X, A, sample.source, y[None].astype(float), weight)
-        design, bins = self.terms_.design(sample.X, A), Bins.learn(np.column_stack([sample.X, A]))
+        design = self.terms_.design(sample.X, A)
+        bins = Bins.learn(np.column_stack([sample.X, A]), coarse=True)
         models = []
         for fold in folds:
             rows = fold.train
@@ -106,7 +107,7 @@ def _logistic(
         p = expit(logits[0])
         curvature = np.maximum(p * (1 - p), 0.02)  # bounds the pull of one surprising unit
         ridge = Ridge(terms, design, weight * curvature, cluster)
-        coef, _ = ridge.fit(logits + (y - p) / curvature, coef, known_noise=True)
+        coef, _ = ridge.fit(logits + (y - p) / curvature, coef, known_noise=True, leading=True)
     return coef
 
 

@@ -29,7 +29,9 @@ class Ridge:
             self.gram += block.T @ block
         self.gram[np.diag_indices_from(self.gram)] += 1e-8 * self.mass  # a column may not vary
 
-    def fit(self, Y: Floats, coef: Floats, known_noise: bool = False) -> tuple[Floats, Floats]:
+    def fit(
+        self, Y: Floats, coef: Floats, known_noise: bool = False, leading: bool = False
+    ) -> tuple[Floats, Floats]:
         """The model of responses Y (c, n), refined from `coef`, and its degrees of freedom (c,)."""
         level = Y @ self.weight / self.mass
         weighted = (Y - level[:, None]) * self.weight
@@ -45,7 +47,7 @@ class Ridge:
             self._inflation(Y, coef),
             terms.bounds,
             terms.kind,
-            terms.prior,
+            terms.leading_prior if leading else terms.prior,
             slopes,
         )
         return np.column_stack([slopes, level - slopes @ self.mean]), degrees + 1

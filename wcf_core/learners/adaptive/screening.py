@@ -6,10 +6,12 @@ import numpy as np
 
 from wcf_core.arrays import Floats, Ints
 from wcf_core.learners.adaptive.ridge import Ridge, predict
-from wcf_core.learners.adaptive.terms import ARM, PAIR, Terms
+from wcf_core.learners.adaptive.sharing import with_shared_size
+from wcf_core.learners.adaptive.terms import ARM, LINEAR, PAIR, Terms
 
 # Groups kept in all. A fit costs the square of their columns, and few samples can tell more apart.
 _GROUPS = 60
+_UNITS_A_GROUP = 10  # a small sample keeps fewer: the rest would be the luckiest noise
 _PASSES = 3  # each adds a third, so that a strong term cannot hide a weak one
 _CELLS = 10_000_000  # features screened at once: 80 MB
 
@@ -17,24 +19,26 @@ _CELLS = 10_000_000  # features screened at once: 80 MB
 def choose_terms(X: Floats, A: Ints, source: Ints | None, Y: Floats, weight: Floats) -> Terms:
     """Every candidate if they are few, else the best match to what is left of Y (c, n)."""
     terms = Terms.candidates(X, A, source)
-    if terms.kind.size <= 1.5 * _GROUPS:
-        return terms
     rows = slice(None, None, -(-len(X) * int(terms.features.curve_bounds[-1]) // _CELLS))
     X, A, weight = X[rows], A[rows], weight[rows]
     Y = np.clip(Y[:, rows], *np.quantile(Y, [0.01, 0.99], axis=1, keepdims=True))
+    terms = with_shared_size(terms, X, A, Y[0], weight)
+    if terms.kind.size <= 1.5 * _GROUPS:
+        return terms
     table = terms.features(X, A)
-    chosen = terms.kind == ARM
+    chosen = (terms.kind == ARM) | ((terms.kind == LINEAR) & (terms.shared_belief > 0.5))
+    added = int(np.clip(weight.sum() // _UNITS_A_GROUP, _PASSES, _GROUPS)) // _PASSES
     for _ in range(_PASSES):
         so_far = terms.keep(chosen)
         design = so_far.design(X, A)
         coef, _ = Ridge(so_far, design, weight, None).fit(
-            Y, np.zeros((len(Y), design.shape[1] + 1))
+            Y, np.zeros((len(Y), design.shape[1] + 1)), leading=True
         )
         strength = np.max(
             [_strength(terms, table, r, weight) for r in Y - predict(coef, design)], 0
         )
         strength[chosen] = -np.inf
-        chosen[np.argsort(-strength.round(8), kind="stable")[: _GROUPS // _PASSES]] = True
+        chosen[np.argsort(-strength.round(8), kind="stable")[:added]] = True
     return _without_unused_curves(terms.keep(chosen))
 
 

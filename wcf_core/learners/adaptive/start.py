@@ -62,7 +62,7 @@ class Start:
                     precision = weight / spread[b] ** 2
                     ridge = Ridge(terms, design, precision * plain.mass / precision.sum(), cluster)
                 response = fitted[block] + step * spread[b]
-                centre[block], degrees[block] = ridge.fit(response, centre[block])
+                centre[block], degrees[block] = ridge.fit(response, centre[block], leading=b == 0)
             fitted = predict(centre, design)
             if turn > 0:
                 log_spread = _refit_spread(plain, Z - fitted, log_spread, spread)

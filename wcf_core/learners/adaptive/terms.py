@@ -19,6 +19,7 @@ _ABSENT = np.array([0.3, 0.2, 0.6, 0.3, 0.8, 0.7, 0.85, 0.8])
 # That expectation counts as four groups' evidence: it decides where a kind has two or three groups,
 # and yields where it has dozens.
 _PRIOR_GROUPS = 4.0
+_SHARED_WORTH = 5.0  # enough to outvote the lines' own evidence; more changes nothing
 _CONSTANT, _ARM, _FIRST = 0, 1, 2  # rows of the features
 
 
@@ -32,6 +33,8 @@ class Terms:
     factor: Ints
     kind: Ints
     screened_out: Floats  # how many groups of each kind were dropped
+    shared_size: int = 0  # of the lines, if they have one in common
+    shared_belief: float = 0.0  # the probability that they do
 
     @classmethod
     def candidates(cls, X: Floats, A: Ints, source: Ints | None) -> Terms:
@@ -70,6 +73,14 @@ class Terms:
         present = 0.8 ** np.abs(np.arange(SIZES - 1) - 2)
         counts = _PRIOR_GROUPS * np.c_[_ABSENT, np.outer(1 - _ABSENT, present / present.sum())]
         counts[:, 0] += self.screened_out
+        return counts
+
+    @cached_property
+    def leading_prior(self) -> Floats:
+        """The same for the response that the terms were chosen for, whose lines may share a size."""
+        counts = self.prior.copy()
+        lines = (self.kind == LINEAR).sum()
+        counts[LINEAR, self.shared_size] += _SHARED_WORTH * lines * self.shared_belief
         return counts
 
     def columns(self) -> tuple[Ints, Ints]:

@@ -1,0 +1,76 @@
+"""What an experiment's design says about each unit's chance of treatment."""
+
+from typing import Any
+
+import numpy as np
+
+from wcf_core.arrays import Floats
+from wcf_core.coerce import as_floats
+from wcf_core.covariates import named_table
+from wcf_core.errors import InputError, some
+from wcf_core.inference.balancing.columns import Factor
+from wcf_core.inference.checks import warn
+from wcf_core.inference.labels import encode
+from wcf_core.inference.sampling import Sampling
+from wcf_core.units import Units
+
+RANDOMIZED = ("randomized", "randomised")
+ONE_ARMED = "units in blocks with one arm"
+
+
+def blocks_of(units: Units) -> Factor | None:
+    return None if units.blocks is None else Factor("", encode(units.blocks)[0])
+
+
+def in_complete_blocks(units: Units) -> Units:
+    """Without the blocks that hold one arm, which are counted in `dropped` and in a warning."""
+    blocks = blocks_of(units)
+    if blocks is None or not (lone := blocks.one_armed(Sampling.of(units))).any():
+        return units
+    if lone.all():
+        raise InputError(
+            "No block holds both treated and control units, so there is nothing to compare. If "
+            "treatment was assigned to whole groups, give them as clusters, not as blocks."
+        )
+    labels = encode(np.asarray(units.blocks)[lone])[1]
+    warn(
+        f"Left out {lone.sum():,} of {len(units):,} units, in {len(labels):,} of "
+        f"{blocks.codes.max() + 1:,} blocks that hold one arm only ({some(labels)}). The effects "
+        "are those in the other blocks."
+    )
+    return units._without(lone, ONE_ARMED)
+
+
+def known_propensity(values: Any, units: Units) -> Floats | None:
+    """The design's own probabilities, or None if they have to be fitted."""
+    named = isinstance(values, str) and values in named_table(units.X)
+    if isinstance(values, str) and not named and values.lower() in RANDOMIZED:
+        return _treated_shares(units)
+    if values is None:
+        return None if units.blocks is None else _treated_shares(units)
+    if isinstance(values, str) and not named:
+        raise InputError(
+            f"propensity={values!r} is not a covariate's name. Give 'randomized' for a completely "
+            "randomised experiment, one probability, or one for each unit."
+        )
+    if not named and np.ndim(values) == 0:
+        values = np.full(len(units), values)
+    e = as_floats(units.align(values, "propensity"), "propensity")
+    bad = np.flatnonzero(~((e > 0) & (e < 1)))
+    if bad.size:
+        raise InputError(
+            f"The propensity is not strictly between 0 and 1 for {bad.size} of {e.size} units "
+            f"(first: row {bad[0]}, {e[bad[0]]}). Remove units that could be in one arm only."
+        )
+    return e
+
+
+def _treated_shares(units: Units) -> Floats:
+    """Each block's treated share: of its clusters, if those were treated whole."""
+    blocks, groups = blocks_of(units), Sampling.of(units).groups
+    block = np.zeros(len(units), dtype=np.int64) if blocks is None else blocks.codes
+    count = np.ones(len(units))
+    if Factor("", groups).nested_in(units.A):
+        _, pair, sizes = np.unique(block * len(units) + groups, False, True, True)
+        count = 1 / sizes[pair]
+    return (np.bincount(block, count * units.A) / np.bincount(block, count))[block]

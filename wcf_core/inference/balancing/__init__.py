@@ -1,0 +1,1 @@
+"""The balanced calibration: a weighted regression of the held-out residuals, and its errors."""
