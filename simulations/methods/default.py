@@ -10,7 +10,7 @@ from simulations.truth import FUNCTIONALS, N_STRATA, strata
 from wcf_core.arrays import Floats
 from wcf_core.errors import WCFWarning
 
-REVISION = 1
+REVISION = 2
 
 
 def default_cell(design: str, n: int, replication: int) -> Cell:

@@ -87,7 +87,7 @@ def _aipw(
 def _balanced(
     fit: CrossFit, sampling: Sampling, observed: Floats, means: Floats, target: str
 ) -> Scores:
-    """Predictions averaged over the splits, and residuals to balance. The last column is the mean."""
+    """Predictions averaged over the splits, and residuals. The last column is the mean."""
     A, e = sampling.A, fit.propensity.mean(axis=0)
     if not fit.randomised and target != "overlap":  # those weights are bounded, and define it
         e = tuning.steadied(e, sampling)

@@ -91,5 +91,5 @@ def _places_of_shared_levels(factor: Ints, groups: Ints) -> Ints:
     pairs, pair_of = np.unique(groups * n_levels + factor, return_inverse=True)
     group, level = np.divmod(pairs, n_levels)
     shared = np.bincount(level)[level] > 1
-    before = np.cumsum(shared) - shared
+    before: Ints = np.cumsum(shared) - shared
     return np.where(shared, before - before[np.searchsorted(group, group)], -1)[pair_of]

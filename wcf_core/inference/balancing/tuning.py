@@ -81,7 +81,8 @@ def for_an_experiment(balancer: Balancer, residual: Floats) -> Balancer:
     counted = (balancer.weight > 0).astype(np.float64)
     if not balancer.n_covariates:
         return balancer
-    arms = LeastSquares(balancer.sampling.A[:, None] * 1.0, np.zeros(1), balancer.codes, counted)
+    treatment = balancer.sampling.A[:, None].astype(np.float64)
+    arms = LeastSquares(treatment, np.zeros(1), balancer.codes, counted)
     table = arms.fit(np.c_[balancer.main / np.sqrt(balancer.unit_penalty), residual])[1]
     moments = table.T @ table
     if moments[-1, -1] <= 1e-20 * (counted @ residual**2):

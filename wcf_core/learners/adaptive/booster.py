@@ -66,7 +66,7 @@ class AdaptiveBooster(BaseEstimator):
         self.coordinates_ = Coordinates.learn(sample.Q, sample.grid.weights)
         Z = self.coordinates_.encode(sample.Q)
         outcomes = np.ascontiguousarray(Z[:, : self.coordinates_.rank].T)
-        self.terms_ = choose_terms(sample.X, sample.A, sample.source, outcomes[:3], weight)
+        self.terms_ = choose_terms(sample, outcomes[:3], weight)
         design = self.terms_.design(sample.X, sample.A)
         folds = inner_folds(sample.A, sample.cluster, self.random_state)
         M, columns = self._particles[len(folds)], design.shape[1]

@@ -1,5 +1,6 @@
 """The default model of a yes-or-no outcome: treatment, or a unit's being zero throughout."""
 
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from wcf_core.kernels.lanes import LANES
 from wcf_core.law import Sample
 from wcf_core.learners.adaptive.bins import Bins
 from wcf_core.learners.adaptive.calibration import Calibration
-from wcf_core.learners.adaptive.ridge import Ridge, evidence_weights, predict
+from wcf_core.learners.adaptive.ridge import Ridge, design_effect, evidence_weights, predict
 from wcf_core.learners.adaptive.screening import choose_terms
 from wcf_core.learners.adaptive.stopping import Fold, Stop, boost_until_stale, inner_folds
 from wcf_core.learners.adaptive.terms import Terms
@@ -48,7 +49,7 @@ class Probability:
         folds = inner_folds(y, sample.cluster, self.random_state)
         if not folds or y.min() == y.max():
             return self
-        self.terms_ = choose_terms(sample.X, A, sample.source, y[None].astype(float), weight)
+        self.terms_ = choose_terms(replace(sample, A=A), y[None].astype(float), weight)
         design = self.terms_.design(sample.X, A)
         bins = Bins.learn(np.column_stack([sample.X, A]), coarse=True)
         models = []
@@ -59,7 +60,7 @@ class Probability:
         held = np.concatenate([fold.held for fold in folds])
         evidence = weight[held]
         if sample.cluster is not None:
-            evidence = evidence / _design_effect(evidence * (y[held] - rate), sample.cluster[held])
+            evidence = evidence / design_effect(evidence * (y[held] - rate), sample.cluster[held])
 
         def boost(starts: list[Floats]) -> tuple[list[_LogitRun], Stop]:
             pairs = zip(folds, starts, strict=True)
@@ -90,11 +91,6 @@ class Probability:
                 trees.move(moved, with_arm, 0)
             logits = (logits + moved[:, 0, 0]) / len(self.members_)
         return self.calibration_(logits)
-
-
-def _design_effect(residual: Floats, cluster: Ints) -> float:
-    """How many clustered units are worth one independent one."""
-    return max(float(np.sum(np.bincount(cluster, residual) ** 2) / (residual @ residual)), 1.0)
 
 
 def _logistic(

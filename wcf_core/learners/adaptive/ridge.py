@@ -81,3 +81,11 @@ def evidence_weights(weight: Floats | None, n: int) -> Floats:
         return np.ones(n)
     relative = weight / weight.max()
     return relative * (relative.sum() / (relative @ relative))
+
+
+def design_effect(residual: Floats, cluster: Ints) -> float:
+    """How many clustered units are worth one independent one, given weighted residuals (n,)."""
+    squares = residual @ residual
+    return (
+        max(float(np.sum(np.bincount(cluster, residual) ** 2) / squares), 1.0) if squares else 1.0
+    )

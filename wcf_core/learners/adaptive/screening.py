@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from wcf_core.arrays import Floats, Ints
-from wcf_core.learners.adaptive.ridge import Ridge, predict
+from wcf_core.arrays import Floats
+from wcf_core.law import Sample
+from wcf_core.learners.adaptive.ridge import Ridge, design_effect, predict
 from wcf_core.learners.adaptive.sharing import with_shared_size
 from wcf_core.learners.adaptive.terms import ARM, LINEAR, PAIR, Terms
 
@@ -16,13 +17,17 @@ _PASSES = 3  # each adds a third, so that a strong term cannot hide a weak one
 _CELLS = 10_000_000  # features screened at once: 80 MB
 
 
-def choose_terms(X: Floats, A: Ints, source: Ints | None, Y: Floats, weight: Floats) -> Terms:
+def choose_terms(sample: Sample, Y: Floats, weight: Floats) -> Terms:
     """Every candidate if they are few, else the best match to what is left of Y (c, n)."""
-    terms = Terms.candidates(X, A, source)
-    rows = slice(None, None, -(-len(X) * int(terms.features.curve_bounds[-1]) // _CELLS))
-    X, A, weight = X[rows], A[rows], weight[rows]
+    terms = Terms.candidates(sample.X, sample.A, sample.source)
+    rows = slice(None, None, -(-len(sample) * int(terms.features.curve_bounds[-1]) // _CELLS))
+    X, A, weight = sample.X[rows], sample.A[rows], weight[rows]
     Y = np.clip(Y[:, rows], *np.quantile(Y, [0.01, 0.99], axis=1, keepdims=True))
-    terms = with_shared_size(terms, X, A, Y[0], weight)
+    evidence = weight
+    if sample.cluster is not None:
+        residual = weight * (Y[0] - np.average(Y[0], weights=weight))
+        evidence = weight / design_effect(residual, sample.cluster[rows])
+    terms = with_shared_size(terms, X, A, Y[0], evidence)
     if terms.kind.size <= 1.5 * _GROUPS:
         return terms
     table = terms.features(X, A)

@@ -77,7 +77,7 @@ class Terms:
 
     @cached_property
     def leading_prior(self) -> Floats:
-        """The same for the response that the terms were chosen for, whose lines may share a size."""
+        """The same for the response that chose the terms, whose lines may share a size."""
         counts = self.prior.copy()
         lines = (self.kind == LINEAR).sum()
         counts[LINEAR, self.shared_size] += _SHARED_WORTH * lines * self.shared_belief
