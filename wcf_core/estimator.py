@@ -58,8 +58,8 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         them on the covariates and has small-sample errors. "aipw", the paper's, weights them by
         the inverse propensity.
     n_repeats : int, optional
-        Independent splits into folds, which effects average over. By default one, or under the
-        balanced calibration up to four in a sample of under 600 units.
+        Independent splits into folds, which effects average over. By default one. The balanced
+        calibration takes four for up to 300 units, and two for up to 600.
     n_jobs : int
         Threads; -1 is one a core. Results do not depend on it.
     random_state : int, optional

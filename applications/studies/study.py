@@ -31,6 +31,7 @@ class Study:
     The package has these functions, each imported only when its command runs:
 
     - `replication.run.replicate(run) -> Replication`
+    - `replication.run.sample(store) -> Units`, the paper's units, with clusters where known
     - `audit.run.audit(run) -> Audit`
     - `audit.run.trace(run, unit) -> list[Table]`
     """

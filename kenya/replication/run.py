@@ -15,6 +15,7 @@ from applications.studies.replication.summaries import (
     strata_table,
     variants_table,
 )
+from applications.studies.sources.store import DataStore
 from applications.studies.study import Run
 from kenya.data import pinned
 from kenya.data.build import Villages, load_villages
@@ -124,3 +125,7 @@ def _overview(table: pd.DataFrame, propensities: pd.Series) -> Overview:
         benchmark="control households, pooled",
         share_outside_band=propensities["share_outside_band"],
     )
+
+
+def sample(store: DataStore) -> Units:
+    return analysis.paper_units(load_villages(store).table)

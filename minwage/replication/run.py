@@ -15,11 +15,13 @@ from applications.studies.replication.summaries import (
     strata_table,
     variants_table,
 )
+from applications.studies.sources.store import DataStore
 from applications.studies.study import Run
 from minwage.data import pinned
 from minwage.data.build import Inputs, StateYears, load_state_years
 from minwage.data.panel import GRID
 from minwage.replication import analysis, figures, published
+from wcf_core import Units
 
 _SHOWN = ["estimate", "std_error"]
 
@@ -104,3 +106,8 @@ def _overview(table: pd.DataFrame, propensities: pd.Series) -> Overview:
         benchmark="Nordic, scaled; US 2016",
         share_outside_band=propensities["share_outside_band"],
     )
+
+
+def sample(store: DataStore) -> Units:
+    table = load_state_years(Inputs(store)).table
+    return analysis.paper_units(table).replace(cluster=analysis.states(table))

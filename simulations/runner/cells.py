@@ -20,6 +20,7 @@ class Cell:
     numbers or None; the command line selects on `design` and `method`. `parameters` holds
     whatever else decides the result, above all the estimator's parameters and a revision number
     that is raised when its code changes. `seconds` is a rough CPU time, for planning only.
+    `needs` fetches the cell's data files, and raises MissingData if they cannot be had.
     """
 
     kind: str
@@ -27,6 +28,7 @@ class Cell:
     settings: Mapping[str, str | int | None]
     parameters: Mapping[str, Any] = field(default_factory=dict)
     seconds: float = 1.0
+    needs: Callable[[], object] | None = None
 
     @cached_property
     def key(self) -> str:

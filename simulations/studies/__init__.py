@@ -6,6 +6,7 @@ from simulations.studies.default import DEFAULT
 from simulations.studies.main import LIKE_FOR_LIKE, MAIN
 from simulations.studies.resolution import FACTORIAL, RESOLUTION
 from simulations.studies.sample_size import SAMPLE_SIZE
+from simulations.trials.study import TRIALS
 
 STUDIES = {
     study.name: study
@@ -21,5 +22,6 @@ STUDIES = {
         NULLS,
         SAMPLE_SIZE,
         COVERAGE,
+        TRIALS,
     )
 }

@@ -16,12 +16,13 @@ from applications.studies.replication.summaries import (
     strata_table,
     variants_table,
 )
-from applications.studies.sources.store import MissingData, left_out
+from applications.studies.sources.store import DataStore, MissingData, left_out
 from applications.studies.study import Run
 from star.data import shipped
 from star.data.build import KEYS, Classrooms, build_classrooms
 from star.data.records import get_records
 from star.replication import analysis, design, figures, published
+from wcf_core import Units
 
 
 def replicate(run: Run) -> Replication:
@@ -94,3 +95,8 @@ def _overview(table: pd.DataFrame, propensities: pd.Series) -> Overview:
         benchmark="control pupils, pooled",
         share_outside_band=propensities["share_outside_band"],
     )
+
+
+def sample(store: DataStore) -> Units:
+    table = shipped.load().table
+    return analysis.paper_units(table).replace(cluster=table["school"].to_numpy())

@@ -28,8 +28,9 @@ _PAPER_PROPENSITY_SEED = 31
 # Five folds train on 80% of the units for the cost of four whole fits. The clip caps a unit's
 # weight at 100; it is below the paper's because the propensity is already calibrated.
 _FOLDS, _CLIP = 5, 0.01
-# A split's own noise fades as the sample grows, and four splits halve it.
-_UNITS_OVER_ALL_SPLITS, _MOST_REPEATS = 600, 4
+# Splits, by the most units that get them. Four halve a split's own noise, which fades as the sample
+# grows.
+_REPEATS = {300: 4, 600: 2}
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,8 @@ def nested(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
 
 def usual_repeats(sample: Sample) -> int:
     """Enough splits that the seed moves an estimate by a small part of its standard error."""
-    return int(np.clip(np.ceil(_UNITS_OVER_ALL_SPLITS / len(sample.counted())), 1, _MOST_REPEATS))
+    n = len(sample.counted())
+    return next((repeats for most, repeats in _REPEATS.items() if n <= most), 1)
 
 
 def _not_zero(sample: Sample, n_folds: int) -> Sample:

@@ -51,6 +51,8 @@ class Ensemble:
 
     def move(self, clouds: Floats, X: Floats, arm: int, weights: Floats = UNCONSTRAINED) -> None:
         """Carry the clouds through every round in place, projecting if weights are given."""
+        if not len(self):
+            return
         self._check(clouds, X, weights)
         structure = (self.roots, self.feature, self.threshold, self.child, self.moves)
         replay(clouds, np.ascontiguousarray(X, dtype=np.float64), int(arm), *structure, weights)

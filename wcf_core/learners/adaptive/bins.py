@@ -38,8 +38,8 @@ class Bins:
 
     def tree(self, feature: Ints, cut: Ints, moves: Floats) -> Tree:
         """A tree on the covariates themselves, from a complete one on their bins."""
-        reached = np.r_[True, np.repeat(feature[: feature.size // 2] >= 0, 2)]
-        nodes = np.flatnonzero(reached)
-        left = np.searchsorted(nodes, 2 * nodes + 1)
-        threshold = np.where(feature >= 0, self.edges[feature, cut], 0.0)
-        return Tree(feature[nodes], threshold[nodes], left, moves[reached & (feature < 0)])
+        split = (feature >= 0).tolist()
+        nodes = np.array([0, *(j for j in range(1, len(split)) if split[(j - 1) // 2])])
+        on = feature[nodes]
+        threshold = np.where(on >= 0, self.edges[on, cut[nodes]], 0.0)
+        return Tree(on, threshold, nodes.searchsorted(2 * nodes + 1), moves[nodes[on < 0]])

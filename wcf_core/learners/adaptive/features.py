@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import BSpline
@@ -27,17 +28,17 @@ class Curves:
     def learn(cls, x: Floats) -> Curves | None:
         """None where x has fewer than three values."""
         ordered = np.sort(x)
-        if np.count_nonzero(np.diff(ordered)) < 2:
+        if np.count_nonzero(ordered[1:] > ordered[:-1]) < 2:
             return None
         breaks = np.unique(ordered[np.arange(_INTERVALS + 1) * (x.size - 1) // _INTERVALS])
-        knots = np.r_[[breaks[0]] * _DEGREE, breaks, [breaks[-1]] * _DEGREE]
+        knots = np.concatenate([[breaks[0]] * _DEGREE, breaks, [breaks[-1]] * _DEGREE])
         size = knots.size - _DEGREE - 1
         # Each B-spline's place, by value for the line and by rank for the waves.
         line = np.convolve(knots[1:-1], np.ones(_DEGREE) / _DEGREE, "valid")
         place = np.interp(line, breaks, np.linspace(0, 1, breaks.size))
         bends = np.arange(1, size - 1)
         coef = np.cos(np.pi * np.outer(place, bends)) / bends**_SMOOTHNESS
-        waves = cls(knots, coef)(x)
+        waves = BSpline.construct_fast(knots, coef, _DEGREE)(x)
         centred = x - x.mean()
         slope = centred @ waves / (centred @ centred)
         coef = coef - waves.mean(axis=0) - np.outer(line - x.mean(), slope)
@@ -48,8 +49,9 @@ class Curves:
         real = np.flatnonzero(variance > 1e-5 * variance[-1])[::-1]
         return cls(knots, coef @ turn[:, real] / np.sqrt(variance.sum()))
 
-    def __call__(self, x: Floats) -> Floats:
-        return BSpline(self.knots, self.coef, _DEGREE)(x)
+    @cached_property
+    def spline(self) -> BSpline:
+        return BSpline(self.knots, self.coef, _DEGREE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,7 @@ class Features:
         curves = [Curves.learn(x) for x in ((X - mean) / sd).T]
         return cls(low, high, mean, sd, float(A.mean()), curves)
 
-    @property
+    @cached_property
     def curve_bounds(self) -> Ints:
         """Covariate j's curves are the columns bounds[j]:bounds[j + 1]."""
         widths = [0 if curve is None else curve.coef.shape[1] for curve in self.curves]
@@ -87,5 +89,5 @@ class Features:
         out[2 : bounds[0]] = ((np.clip(X, self.low, self.high) - self.mean) / self.sd).T
         for j, curve in enumerate(self.curves):
             if curve is not None:
-                out[bounds[j] : bounds[j + 1]] = curve(out[2 + j]).T
+                out[bounds[j] : bounds[j + 1]] = curve.spline(out[2 + j]).T
         return out

@@ -3,15 +3,13 @@
 import numpy as np
 
 from wcf_core.arrays import Floats, Ints
-from wcf_core.kernels.binned_tree import grow_binned_tree
 from wcf_core.kernels.energy import scores_and_targets
 from wcf_core.kernels.lanes import aligned, padded
-from wcf_core.kernels.shrunk_leaves import shrunk_moves, summarise_target
-from wcf_core.kernels.stepping import advance
+from wcf_core.kernels.rounds import particle_round
 from wcf_core.learners.adaptive.bins import Bins
 from wcf_core.learners.adaptive.robust import typical_size
 from wcf_core.learners.adaptive.stopping import Fold
-from wcf_core.learners.trees import UNCONSTRAINED, Ensemble
+from wcf_core.learners.trees import Ensemble
 
 # A step's length, in energy scores. One score is about half the distance between two draws, so a
 # few steps cross the cloud and few rounds are needed.
@@ -41,25 +39,22 @@ class ParticleRun:
         outward = pattern - pattern.mean(axis=0)
         self.outward = outward / np.sqrt(np.sum(outward**2) / len(outward) + 1e-12)
         self.target = aligned(self.n, *pattern.shape)
-        self.ones = np.ones(pattern.shape[1])
         self.trees: list[tuple[Ints, Ints, Floats]] = []
-        self._score()
+        ones = np.ones(pattern.shape[1])
+        self._keep(scores_and_targets(clouds, self.Z, ones, epsilon, self.target))
 
     def step(self) -> None:
-        summary, *noise = summarise_target(self.target, self.outward, self.weight)
-        feature, cut, node = grow_binned_tree(
-            self.codes, self.bins.counts, self.A, self.weight, summary, _MIN_LEAF
-        )
         reach = _RATE * np.minimum(self.scores, 3 * typical_size(self.scores))
-        moves = shrunk_moves(self.target, node, self.A, self.weight, reach, *noise)
-        advance(self.clouds, node, self.A, moves, UNCONSTRAINED, self.clouds)
+        data = (self.Z, self.A, self.weight, self.codes, self.bins.counts, self.outward)
+        feature, cut, moves, scores = particle_round(
+            self.clouds, *data, self.epsilon, _MIN_LEAF, reach, self.target
+        )
         self.trees.append((feature, cut, moves))
-        self._score()
+        self._keep(scores)
 
     def ensemble(self, rounds: int) -> Ensemble:
         trees = [self.bins.tree(*tree) for tree in self.trees[:rounds]]
         return Ensemble.of(trees, self.outward.shape)
 
-    def _score(self) -> None:
-        scores = scores_and_targets(self.clouds, self.Z, self.ones, self.epsilon, self.target)
-        self.scores, self.losses = scores[: self.n], (scores * self.weight)[self.n :]
+    def _keep(self, scores: Floats) -> None:
+        self.scores, self.losses = scores[: self.n], scores[self.n :] * self.weight[self.n :]

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import expit, logit
 
 from wcf_core.arrays import Floats, Ints
-from wcf_core.kernels.binned_tree import NODES, grow_binned_tree
 from wcf_core.kernels.lanes import LANES
+from wcf_core.kernels.rounds import logit_round
 from wcf_core.law import Sample
 from wcf_core.learners.adaptive.bins import Bins
 from wcf_core.learners.adaptive.calibration import Calibration
@@ -114,23 +114,13 @@ class _LogitRun:
         self.logits, self.y, self.weight = logits[fold.rows], y[fold.rows], weight[fold.rows]
         self.bins, self.n = bins, fold.n_train
         self.codes = np.ascontiguousarray(bins.codes[:, fold.rows])
-        self.target, self.one_arm = np.zeros((self.n, LANES)), np.zeros(self.n, dtype=np.int64)
         self.trees: list[tuple[Ints, Ints, Floats]] = []
         self.held_out_logits: list[Floats] = []
         self._score()
 
     def step(self) -> None:
-        p, weight = expit(self.logits[: self.n]), self.weight[: self.n]
-        self.target[:, 0] = weight * (self.y[: self.n] - p)
-        feature, cut, node = grow_binned_tree(
-            self.codes, self.bins.counts, self.one_arm, weight, self.target, _MIN_LEAF
-        )
-        slope = np.bincount(node[: self.n], self.target[:, 0], NODES)
-        curvature = np.bincount(node[: self.n], weight * p * (1 - p), NODES) + _LEAF_RIDGE
-        # A leaf moves only by as much as its slope exceeds its noise.
-        values = _RATE * slope / curvature * (1 - curvature / np.maximum(slope**2, curvature))
-        self.logits = self.logits + values[node]
-        self.trees.append((feature, cut, values))
+        data = (self.y, self.weight, self.n, self.codes, self.bins.counts)
+        self.trees.append(logit_round(self.logits, *data, _MIN_LEAF, _LEAF_RIDGE, _RATE))
         self._score()
 
     def ensemble(self, rounds: int) -> Ensemble:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 
@@ -27,7 +29,7 @@ class Ridge:
             block = design[start : start + _BLOCK] - self.mean
             block *= np.sqrt(weight[start : start + _BLOCK, None])
             self.gram += block.T @ block
-        self.gram[np.diag_indices_from(self.gram)] += 1e-8 * self.mass  # a column may not vary
+        self.gram.flat[:: len(self.gram) + 1] += 1e-8 * self.mass  # a column may not vary
 
     def fit(
         self, Y: Floats, coef: Floats, known_noise: bool = False, leading: bool = False
@@ -56,18 +58,23 @@ class Ridge:
         """Moulton's factor for each column: clustered residuals are weaker evidence."""
         if self.cluster is None:
             return np.ones(len(self.gram))
-        root, n = np.sqrt(self.weight), self.weight.size
-        member = sparse.csr_array((root, (self.cluster, np.arange(n))))
         residual = Y[0] - predict(coef[:1], self.design)[0]
         residual -= residual @ self.weight / self.mass
         sizes, squares = np.bincount(self.cluster), residual**2 @ self.weight
         pairs = sizes @ (sizes - 1)
         if pairs == 0 or squares < 1e-12:
             return np.ones(len(self.gram))
-        correlation = np.clip((np.sum((member @ residual) ** 2) / squares - 1) * n / pairs, 0, 1)
-        totals = member @ self.design - np.outer(member.sum(axis=1), self.mean)
-        alike = np.sum(totals**2, axis=0) / np.diag(self.gram)
-        return 1 + correlation * np.maximum(alike - 1, 0)
+        totals = np.bincount(self.cluster, np.sqrt(self.weight) * residual)
+        correlation = (totals @ totals / squares - 1) * self.weight.size / pairs
+        return 1 + min(max(correlation, 0), 1) * self._alike
+
+    @cached_property
+    def _alike(self) -> Floats:
+        """For each column, how many other units of a cluster repeat a unit's value, in effect."""
+        root, n = np.sqrt(self.weight), self.weight.size
+        member = sparse.csc_array((root, self.cluster, np.arange(n + 1)))
+        totals = member @ self.design - np.outer(member @ np.ones(n), self.mean)
+        return np.maximum(np.sum(totals**2, axis=0) / np.diag(self.gram) - 1, 0)
 
 
 def predict(coef: Floats, design: Floats) -> Floats:

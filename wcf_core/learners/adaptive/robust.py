@@ -3,6 +3,7 @@
 import numpy as np
 
 from wcf_core.arrays import Floats
+from wcf_core.kernels.modes import from_modes
 
 # Huber's cutoffs, in median absolute residuals. Under normal noise they are 4, 2, 1.35 and 0.9 SDs:
 # from least squares, past the textbook value, to nearly the median.
@@ -45,20 +46,8 @@ def _mode_step(r: Floats, weight: Floats, to_beat: float) -> Floats | None:
     best = None
     for modes in (2, 3) if r.size >= 40 else ():
         centres = order[(2 * np.arange(modes) + 1) * r.size // (2 * modes)]
-        for _ in range(5):
-            edges = (centres[1:] + centres[:-1]) / 2
-            nearest = np.searchsorted(edges, r)
-            mass = np.bincount(nearest, weight, modes)
-            if mass.min() < 0.05 * weight.sum():
-                break
-            centres = np.bincount(nearest, weight * r, modes) / mass
-        else:
-            within = r - centres[nearest]
-            gaps = np.diff(centres)
-            # Units near an edge change mode as the fit moves, which flattens the response.
-            on_edge = (np.abs(r - edges[:, None]) < gaps[:, None] / 8) @ weight + 1
-            slope = 1 - 4 * on_edge.sum() / weight.sum()
-            variance = within**2 @ weight / weight.sum() / max(slope, 1e-3) ** 2
-            if variance < 0.7 * to_beat:
-                best, to_beat = within / slope, variance
+        step = np.empty(r.size)
+        variance = from_modes(np.ascontiguousarray(r), weight, centres, step)
+        if variance < 0.7 * to_beat:
+            best, to_beat = step, variance
     return best

@@ -1,0 +1,1 @@
+"""The default estimator beside plain regressions, on the small samples that users bring."""
