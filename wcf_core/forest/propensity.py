@@ -22,7 +22,7 @@ def fold_tasks(
     def predict(fold: int) -> Floats:
         train, X = sample.subset(folds != fold).counted(), sample.X[folds == fold]
         if classifier is None:
-            return Probability(seed).fit(train, train.A, by_arm=False).predict(X)
+            return Probability(seed).fit(train, train.A, by_arm=False, coarse=True).predict(X)
         options = {}
         if train.weight is not None and has_fit_parameter(classifier, "sample_weight"):
             options["sample_weight"] = train.weight / train.weight.mean()

@@ -5,7 +5,7 @@ from typing import Any
 # What format 2 added to each class, with the values under which a model answers as it did.
 _ADDED_IN_2: dict[str, dict[str, Any]] = {
     "CrossFit": {"calibration": "aipw", "randomised": False, "covariates": ["list"]},
-    "Terms": {"shared_size": 0, "shared_belief": 0.0},
+    "Terms": {"shared_size": 0},
     "Units": {"blocks": None, "_kept": None},
 }
 

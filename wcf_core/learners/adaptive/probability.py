@@ -39,7 +39,7 @@ class Probability:
     def __init__(self, random_state: int | None = None) -> None:
         self.random_state = random_state
 
-    def fit(self, sample: Sample, y: Ints, by_arm: bool) -> Self:
+    def fit(self, sample: Sample, y: Ints, by_arm: bool, coarse: bool = False) -> Self:
         """The chance that y is 1 given the covariates, and if `by_arm` the arm too."""
         y = y if sample.weight is None else y[sample.weight > 0]
         sample = sample.counted()
@@ -51,7 +51,7 @@ class Probability:
             return self
         self.terms_ = choose_terms(replace(sample, A=A), y[None].astype(float), weight)
         design = self.terms_.design(sample.X, A)
-        bins = Bins.learn(np.column_stack([sample.X, A]), coarse=True)
+        bins = Bins.learn(np.column_stack([sample.X, A]), coarse)
         models = []
         for fold in folds:
             rows = fold.train

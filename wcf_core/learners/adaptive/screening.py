@@ -31,7 +31,7 @@ def choose_terms(sample: Sample, Y: Floats, weight: Floats) -> Terms:
     if terms.kind.size <= 1.5 * _GROUPS:
         return terms
     table = terms.features(X, A)
-    chosen = (terms.kind == ARM) | ((terms.kind == LINEAR) & (terms.shared_belief > 0.5))
+    chosen = (terms.kind == ARM) | ((terms.kind == LINEAR) & (terms.shared_size > 0))
     added = int(np.clip(weight.sum() // _UNITS_A_GROUP, _PASSES, _GROUPS)) // _PASSES
     for _ in range(_PASSES):
         so_far = terms.keep(chosen)

@@ -7,7 +7,7 @@ together they are plain to see.
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import expit, gammaln
+from scipy.special import gammaln
 
 from wcf_core.arrays import Floats, Ints
 from wcf_core.kernels.evidence import LADDER
@@ -34,10 +34,9 @@ def with_shared_size(terms: Terms, X: Floats, A: Ints, y: Floats, weight: Floats
         return terms
     shared = _shared_evidence(moments, n)
     rung = int(shared.argmax())
-    if rung >= _RUNGS:
+    if rung >= _RUNGS or shared[rung] < _sparse_evidence(moments, n) + _DOUBT:
         return terms
-    belief = expit(shared[rung] - _sparse_evidence(moments, n) - _DOUBT)
-    return replace(terms, shared_size=rung + 1, shared_belief=float(belief.round(6)))
+    return replace(terms, shared_size=rung + 1)
 
 
 def _shared_evidence(moments: Floats, n: float) -> Floats:

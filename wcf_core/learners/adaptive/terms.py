@@ -34,7 +34,6 @@ class Terms:
     kind: Ints
     screened_out: Floats  # how many groups of each kind were dropped
     shared_size: int = 0  # of the lines, if they have one in common
-    shared_belief: float = 0.0  # the probability that they do
 
     @classmethod
     def candidates(cls, X: Floats, A: Ints, source: Ints | None) -> Terms:
@@ -79,8 +78,8 @@ class Terms:
     def leading_prior(self) -> Floats:
         """The same for the response that chose the terms, whose lines may share a size."""
         counts = self.prior.copy()
-        lines = (self.kind == LINEAR).sum()
-        counts[LINEAR, self.shared_size] += _SHARED_WORTH * lines * self.shared_belief
+        if self.shared_size:
+            counts[LINEAR, self.shared_size] += _SHARED_WORTH * (self.kind == LINEAR).sum()
         return counts
 
     def columns(self) -> tuple[Ints, Ints]:
