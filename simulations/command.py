@@ -1,10 +1,11 @@
 """The options of `wcf simulate`. The work is imported only when the command runs."""
 
+import os
 from pathlib import Path
 
 import click
 
-from applications.options import jobs_option
+from applications.options import data_option, jobs_option
 
 _FULL_FOLDER = Path("output/simulations")
 _DEMONSTRATION_FOLDER = Path("output/simulations-demo")
@@ -22,7 +23,7 @@ def _names(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) 
     callback=_names,
     metavar="NAMES",
     help="main, default, like-for-like, resolution, factorial, assignment, alignment, propensity, "
-    "nulls, sample-size, coverage, or all.  [default: main]",
+    "nulls, sample-size, coverage, trials, or all.  [default: main]",
 )
 @click.option(
     "--design",
@@ -47,6 +48,7 @@ def _names(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) 
     help="Run seeds 0 to R - 1.  [default: the study's full count]",
 )
 @click.option("--report-only", is_flag=True, help="Fit nothing; report the stored results.")
+@data_option
 @jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this existing Dask cluster.")
 @click.option(
@@ -60,6 +62,7 @@ def simulate(
     methods: tuple[str, ...],
     replications: int | None,
     report_only: bool,
+    data_folder: Path | None,
     n_jobs: int,
     scheduler: str | None,
     out: Path | None,
@@ -73,6 +76,8 @@ def simulate(
     from simulations import workflow
     from simulations.selection import DEMONSTRATION, Selection
 
+    if data_folder is not None:  # the worker processes inherit it
+        os.environ["WCF_DATA"] = str(data_folder.resolve())
     selection = Selection(studies, designs, methods, replications)
     if report_only:
         if studies or designs or methods:

@@ -1,16 +1,20 @@
 """The fit, and every result that the report shows."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from applications.fit.baseline import fit_against_baseline
 from applications.fit.loading import Data
+from applications.fit.randomisation import randomisation_test
+from applications.fit.regressions import plain_estimates
 from applications.fit.request import Request
 from wcf_core.arrays import Floats
 from wcf_core.estimator import WassersteinCausalForest
 from wcf_core.inference.effects import Effects, QuantileEffects
 from wcf_core.inference.labels import OVERALL
+from wcf_core.inference.randomisation.permutation import PermutationTest
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,8 @@ class Analysis:
     curve: QuantileEffects
     tests: pd.DataFrame
     fit: pd.DataFrame
+    adjustment: pd.DataFrame  # the effect on the mean by plainer methods, and then by ours
+    randomisation: PermutationTest | None
 
     @property
     def estimates(self) -> pd.DataFrame:
@@ -42,8 +48,11 @@ class Analysis:
 
 def analyse(request: Request, data: Data, reference: str | Floats | None) -> Analysis:
     make = WassersteinCausalForest.paper if request.preset == "paper" else WassersteinCausalForest
-    model = make(random_state=request.seed, n_repeats=request.repeats, n_jobs=request.n_jobs)
-    model.fit(data.units, propensity=data.propensity)
+    chosen = {"n_repeats": request.repeats, "calibration": request.calibration}
+    settings: dict[str, Any] = {name: value for name, value in chosen.items() if value}
+    model = make(random_state=request.seed, n_jobs=request.n_jobs, **settings)
+    declared = "randomized" if request.randomized else request.probability
+    model.fit(data.units, propensity=declared or data.propensity)
     if request.trim is not None:
         model = model.trim(request.trim, 1 - request.trim)
 
@@ -63,9 +72,21 @@ def analyse(request: Request, data: Data, reference: str | Floats | None) -> Ana
         ignore_index=True,
     )
     spread = effects.select(stratum=OVERALL).contrast(functional=("p90", "p10")).tidy().iloc[0]
-    fit = fit_against_baseline(model.cross_fit_)
+    ours = overall[overall["functional"] == "mean"].assign(method="This estimate")
     return Analysis(
-        request, data, reference, model, effects, overall, by_stratum, spread, curve, tests, fit
+        request,
+        data,
+        reference,
+        model,
+        effects,
+        overall,
+        by_stratum,
+        spread,
+        curve,
+        tests,
+        fit_against_baseline(model.cross_fit_),
+        pd.concat([plain_estimates(model.cross_fit_), ours], ignore_index=True),
+        randomisation_test(request, model, reference),
     )
 
 

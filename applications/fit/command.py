@@ -33,6 +33,10 @@ def _count(flag: str, least: int, text: str) -> Callable[[Any], Any]:
     )
 
 
+def _optional_count(flag: str, text: str) -> Callable[[Any], Any]:
+    return click.option(flag, type=click.IntRange(1, 2**31 - 1), metavar="N", help=text)
+
+
 @click.command(short_help="Estimate the effects in your own data, and write a report.")
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @_listed("--unit", "The column, or columns, that identify a unit.")
@@ -46,7 +50,14 @@ def _count(flag: str, least: int, text: str) -> Callable[[Any], Any]:
 @_column("--weight", "Survey weights of records within their unit.")
 @_column("--unit-weight", "Weights of the units in the average effect.")
 @_column("--cluster", "Groups of units that are not independent.")
-@_column("--propensity", "Known probabilities of treatment, in place of fitted ones.")
+@_listed("--blocks", "Treatment was drawn at random within these groups, such as pairs.")
+@click.option("--randomized", is_flag=True, help="Treatment was drawn completely at random.")
+@click.option(
+    "--propensity",
+    metavar="COLUMN|P",
+    help="Known probabilities of treatment: a column, or one number such as 0.5.",
+)
+@_optional_count("--permutations", "Add the design's randomisation test, with N redraws.")
 @_column("--by", "Also give effects by this column's labels, or by its quartiles.")
 @click.option(
     "--reference",
@@ -57,6 +68,11 @@ def _count(flag: str, least: int, text: str) -> Callable[[Any], Any]:
 @_count("--min-size", 1, "Leave out units with fewer records.")
 @click.option("--match-sizes", is_flag=True, help="Subsample every unit to the smallest's size.")
 @_choice("--preset", ["default", "paper"], "The estimator and its quantile rule.")
+@click.option(
+    "--calibration",
+    type=click.Choice(["balanced", "aipw"], case_sensitive=False),
+    help="How residuals correct the fitted effects. Default balanced, or the paper's aipw.",
+)
 @_choice("--target", ["all", "treated", "overlap"], "The units that effects are averaged over.")
 @click.option(
     "--trim",
@@ -64,7 +80,7 @@ def _count(flag: str, least: int, text: str) -> Callable[[Any], Any]:
     metavar="P",
     help="Refit on the units whose propensity lies between P and 1 - P.",
 )
-@_count("--repeats", 1, "Sample splits to average over.")
+@_optional_count("--repeats", "Sample splits to average over. Default 1 to 4, by sample size.")
 @_count("--seed", 0, "The seed of every random choice.")
 @jobs_option
 @click.option(

@@ -27,7 +27,10 @@ _POPULATIONS = {
 
 def findings(analysis: Analysis) -> list[str]:
     rows = analysis.overall.set_index("functional")
-    sentences = [_mean(analysis, rows.loc["mean"]), _shape(analysis, rows)]
+    if np.isinf(rows.at["mean", "std_error"]):
+        return [_no_interval(analysis, rows.loc["mean"]), *_randomisation(analysis)]
+    sentences = [_mean(analysis, rows.loc["mean"]), *_randomisation(analysis)]
+    sentences.append(_shape(analysis, rows))
     if "reference" in rows.index:
         sentences.append(_benchmark(analysis, rows.loc["reference"]))
     if len(analysis.by_stratum):
@@ -69,6 +72,25 @@ def _mean(analysis: Analysis, row: pd.Series) -> str:
         )
     verb = "raised" if row["estimate"] > 0 else "lowered"
     return f"{among}, treatment {verb} a unit's mean of {outcome}: the effect is {_estimate(row)}."
+
+
+def _no_interval(analysis: Analysis, row: pd.Series) -> str:
+    return (
+        "This design cannot support an interval, so nothing can be concluded from the estimates: "
+        f"the warning says why. That on a unit's mean of {analysis.data.outcome} is "
+        f"{_number(row['estimate'], row)}."
+    )
+
+
+def _randomisation(analysis: Analysis) -> list[str]:
+    if analysis.randomisation is None:
+        return []
+    row = analysis.randomisation.tidy().set_index("functional").loc["mean"]
+    drawn = "all {:,} possible" if row["exact"] else "{:,} random"
+    return [
+        f"The randomisation test of the mean gives {_p(row['p_value'])}, from "
+        f"{drawn.format(row['n_permutations'])} assignments."
+    ]
 
 
 def _shape(analysis: Analysis, rows: pd.DataFrame) -> str:

@@ -38,7 +38,7 @@ def load(request: Request) -> Data:
         return None if name is None else table.column(name)
 
     treatment = table.column(request.treatment)
-    by, propensity = one(request.by), one(request.propensity)
+    by, propensity = one(request.by), one(request.propensity_column)
     treated, arms = _arms(table, treatment, request.treated)
     outcomes = table.columns(request.quantiles or (str(request.outcome),))
     covariates = table.columns(request.covariates + request.categorical)
@@ -55,6 +55,7 @@ def load(request: Request) -> Data:
         "treated": treated,
         "covariates": covariates + extras,
         "cluster": one(request.cluster),
+        "blocks": table.columns(request.blocks) or None,
         "sample_weight": one(request.unit_weight),
     }
     if request.quantiles:
@@ -84,12 +85,12 @@ def load(request: Request) -> Data:
 
 def _kinds(request: Request) -> dict[str, Kind]:
     """In order of precedence, since a column may have several roles."""
-    numbers = (request.outcome, request.weight, request.unit_weight, request.propensity)
+    numbers = (request.outcome, request.weight, request.unit_weight, request.propensity_column)
     roles = {
         Kind.NUMBER: (*numbers, *request.quantiles),
         Kind.CODE: (request.treatment,),
         Kind.CATEGORY: request.categorical,
-        Kind.ID: (*request.unit, request.cluster),
+        Kind.ID: (*request.unit, request.cluster, *request.blocks),
         Kind.ANY: (*request.covariates, request.by),
     }
     kinds: dict[str, Kind] = {}

@@ -6,7 +6,7 @@ from importlib.metadata import version
 import numpy as np
 import pandas as pd
 
-from applications.fit import tables
+from applications.fit import sample_tables, tables
 from applications.fit.analysis import Analysis
 from applications.fit.findings import benchmark_name, findings
 from applications.readers.checksum import sha256_of
@@ -40,6 +40,8 @@ def build_report(analysis: Analysis, warnings: list[str]) -> Report:
     sections: dict[str, list[Block]] = {
         "Warnings": [Notice(text) for text in warnings],
         "Effects": _effects(analysis),
+        "Adjustment": _adjustment(analysis),
+        "Randomisation test": _randomisation(analysis),
         "Quantiles": _quantiles(analysis),
         "Strata": _strata(analysis),
         "Distributions": _distributions(analysis),
@@ -63,6 +65,27 @@ def _effects(analysis: Analysis) -> list[Block]:
         "on the standard deviation is thus about inequality within units, not between them.",
         tables.effects_table(analysis),
         Chart("Average effects, with 95% intervals.", figure, "effects"),
+        tables.levels_table(analysis),
+    ]
+
+
+def _adjustment(analysis: Analysis) -> list[Block]:
+    return [
+        "The raw difference adjusts for nothing. Least squares adjusts along straight lines, and "
+        "takes the effect to be the same for all units. This estimate also allows for curves, "
+        "interactions and effects that vary, as far as the data bear them out.",
+        tables.adjustment_table(analysis),
+    ]
+
+
+def _randomisation(analysis: Analysis) -> list[Block]:
+    if analysis.randomisation is None:
+        return []
+    return [
+        "The treatment was redrawn many times, as the design drew it. A p-value is the share of "
+        "draws with a difference at least as large as the real one. It tests that treatment "
+        "changed no unit, and rests on no model and no covariate.",
+        tables.randomisation_table(analysis.randomisation),
     ]
 
 
@@ -108,7 +131,7 @@ def _distributions(analysis: Analysis) -> list[Block]:
 
 
 def _overlap(analysis: Analysis) -> list[Block]:
-    source = "Known" if analysis.request.propensity else "Cross-fitted"
+    source = "Known" if analysis.request.is_experiment else "Cross-fitted"
     caption = (
         f"{source} probabilities of treatment. A unit in a shaded margin has few counterparts in "
         "the other arm."
@@ -119,10 +142,12 @@ def _overlap(analysis: Analysis) -> list[Block]:
 
 def _balance(analysis: Analysis) -> list[Block]:
     if analysis.model.units_.X.shape[1] == 0:
-        return ["No covariates were given, so the effects are plain comparisons of the arms."]
+        within = " within blocks" if analysis.request.blocks else ""
+        return [f"No covariates were given, so the effects are comparisons of the arms{within}."]
     balance = analysis.model.balance(analysis.request.target)
     caption = "How far the arms differ in each covariate, before and after weighting."
-    return [Chart(caption, balance.plot(), "balance"), tables.balance_table(balance.tidy())]
+    chart = Chart(caption, balance.plot(), "balance")
+    return [*balance.notes, chart, tables.balance_table(balance.tidy())]
 
 
 def _fit(analysis: Analysis) -> list[Block]:
@@ -146,7 +171,7 @@ def _sample(analysis: Analysis) -> list[Block]:
     units, request = analysis.data.units, analysis.request
     levels = units.grid.levels
     text = f"Each unit has {len(levels)} quantiles, at levels {levels[0]:.3g} to {levels[-1]:.3g}"
-    blocks: list[Block] = [tables.sample_table(analysis)]
+    blocks: list[Block] = [sample_tables.sample_table(analysis)]
     if units.sizes is None:
         text += ", as the file gives them."
     else:
@@ -158,9 +183,9 @@ def _sample(analysis: Analysis) -> list[Block]:
                 f" Sizes were matched: every unit was subsampled to {units.sizes.min():,} records, "
                 f"and the scores were averaged over {len(units.draws)} draws."
             )
-        blocks.append(tables.sizes_table(analysis))
+        blocks.append(sample_tables.sizes_table(analysis))
     if units.X.shape[1]:
-        blocks.append(tables.covariates_table(analysis))
+        blocks.append(sample_tables.covariates_table(analysis))
     return [text, *blocks]
 
 

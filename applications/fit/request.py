@@ -25,15 +25,19 @@ class Request:
     weight: str | None = None
     unit_weight: str | None = None
     cluster: str | None = None
+    blocks: tuple[str, ...] = ()
+    randomized: bool = False
     propensity: str | None = None
+    permutations: int | None = None
     by: str | None = None
     reference: str | None = None
     min_size: int = 1
     match_sizes: bool = False
     preset: str = "default"
+    calibration: str | None = None
     target: str = "all"
     trim: float | None = None
-    repeats: int = 1
+    repeats: int | None = None
     seed: int = 0
     n_jobs: int = -1
     out: Path = Path("output/fit")
@@ -56,6 +60,33 @@ class Request:
             raise InputError("--weight weighs records. To weigh units, use --unit-weight.")
         if self.quantiles and (self.match_sizes or self.min_size > 1):
             raise InputError("--min-size and --match-sizes need records, not --quantiles.")
+        if self.randomized and self.propensity:
+            raise InputError(
+                "Give --randomized, which takes the treated share as the probability of treatment, "
+                "or --propensity, but not both."
+            )
+        if self.probability is not None and not 0 < self.probability < 1:
+            raise InputError(
+                f"--propensity {self.propensity} is not a probability strictly between 0 and 1. "
+                "Give one such as 0.5, or a column."
+            )
+
+    @property
+    def probability(self) -> float | None:
+        """The number in --propensity. One that cannot be a share or a percentage names a column."""
+        try:
+            number = float(self.propensity or "")
+        except ValueError:
+            return None
+        return number if number <= 100 else None
+
+    @property
+    def propensity_column(self) -> str | None:
+        return self.propensity if self.probability is None else None
+
+    @property
+    def is_experiment(self) -> bool:
+        return bool(self.blocks or self.randomized or self.propensity)
 
     @property
     def rule(self) -> str:

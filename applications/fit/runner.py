@@ -11,17 +11,20 @@ from applications.fit.findings import findings
 from applications.fit.loading import load
 from applications.fit.report import build_report
 from applications.fit.request import Request
-from applications.fit.tables import arms_sentence, effects_table, unit_table
+from applications.fit.sample_tables import unit_table
+from applications.fit.tables import adjustment_table, arms_sentence, effects_table
 from applications.reporting.output import staged
 from applications.reporting.terminal import note, print_table, progress, say
 from wcf_core.errors import InputError, WCFWarning
 
 _STRATA_FILES = [f"strata.{suffix}" for suffix in ("csv", "tex", "png", "pdf")]
+_RANDOMISATION_FILES = ["randomisation.csv", "randomisation.tex"]
 # Warnings give their remedies as Python calls.
 _AS_OPTIONS = {
     "target='overlap' or 'treated'": "--target overlap or --target treated",
     "target='overlap'": "--target overlap",
-    "permutation_test": "wcf_core.permutation_test in Python",
+    "permutation_test": "--permutations 10000",
+    "propensity='randomized'": "--randomized",
     "trim() the sample": "--trim 0.05",
     "match_sizes=True (wcf fit --match-sizes)": "--match-sizes",
 }
@@ -44,13 +47,15 @@ def run(request: Request) -> None:
         for source in (request.file, Path(request.reference or request.file)):
             if source.resolve().parent == request.out.resolve() and out.path(source.name).exists():
                 raise InputError(f"The results would replace {source}. Choose another --out.")
-    if analysis.by_stratum.empty:  # or an earlier run's strata would pass for this one's
-        for name in _STRATA_FILES:
-            if (request.out / name).resolve() != request.file.resolve():
-                (request.out / name).unlink(missing_ok=True)
+    # Or an earlier run's files would pass for this one's.
+    stale = _STRATA_FILES if analysis.by_stratum.empty else []
+    for name in stale + (_RANDOMISATION_FILES if analysis.randomisation is None else []):
+        if (request.out / name).resolve() != request.file.resolve():
+            (request.out / name).unlink(missing_ok=True)
 
     say(arms_sentence(analysis))
     print_table(effects_table(analysis))
+    print_table(adjustment_table(analysis))
     say()
     for sentence in findings(analysis):
         say(sentence.replace("−", "-"))  # a terminal that lacks the true minus would lose the sign

@@ -6,10 +6,12 @@ import pandas as pd
 from applications.fit.analysis import Analysis
 from applications.fit.loading import Data
 from applications.reporting.tables import Table, format_value
+from wcf_core.inference.randomisation.permutation import PermutationTest
 from wcf_core.plots.labels import functional_label
 
 _SHOWN = ["estimate", "std_error", "ci_low", "ci_high", "p_value", "p_adjusted"]
 _ON_THE_ESTIMATES_SCALE = [*_SHOWN[:4], "band_low", "band_high"]
+_LEVELS = ["untreated", "treated"]
 _HEADERS = {"functional": "Effect on", "n": "Units"}
 _ADJUSTED = "Adjusted p-values (Romano-Wolf) allow for every test in this table."
 
@@ -28,7 +30,7 @@ class EstimatesTable(Table):
         rows = super().rows()
         for cells, values in zip(rows, self.frame.to_dict("records"), strict=True):
             for position, (column, value) in enumerate(values.items()):
-                if column in _ON_THE_ESTIMATES_SCALE:
+                if column in (*_ON_THE_ESTIMATES_SCALE, *_LEVELS):
                     cells[position] = rounded(value, values["std_error"])
         return rows
 
@@ -60,6 +62,50 @@ def effects_table(analysis: Analysis) -> Table:
         name="effects",
         note=f"Doubly robust estimates with 95% intervals. {errors} {_ADJUSTED}",
         headers=_HEADERS,
+        latex=True,
+    )
+
+
+def levels_table(analysis: Analysis) -> Table:
+    return EstimatesTable(
+        "Each arm's adjusted level",
+        analysis.overall[["functional", *_LEVELS, "estimate", "std_error"]],
+        name="levels",
+        note="The average that the same units would have without treatment, and with it.",
+        headers={"functional": "Summary", "estimate": "Effect"},
+        latex=True,
+    )
+
+
+def adjustment_table(analysis: Analysis) -> Table:
+    request, errors = analysis.request, "HC2" if analysis.request.cluster is None else "CR2"
+    note = (
+        "Least squares regresses the units' means on the treatment, the covariates"
+        f"{' and the blocks' if request.blocks else ''}. It and the raw difference have {errors} "
+        "errors with Bell and McCaffrey's degrees of freedom."
+    )
+    if request.target != "all":
+        note += f" Only this estimate follows --target {request.target}."
+    if analysis.adjustment["estimate"].isna().any():
+        note += " Least squares has no solution, since the covariates determine the treatment."
+    return EstimatesTable(
+        "What the adjustment did to the effect on the mean",
+        analysis.adjustment[["method", *_LEVELS, *_SHOWN[:5]]],
+        name="adjustment",
+        note=note,
+        latex=True,
+    )
+
+
+def randomisation_table(test: PermutationTest) -> Table:
+    frame = test.tidy()
+    return Table(
+        "Randomisation test",
+        frame[["functional", "estimate", "statistic", "p_value", "p_adjusted", "n_permutations"]],
+        name="randomisation",
+        note=" ".join(test.notes) + " Adjusted p-values (Westfall-Young) allow for every row.",
+        headers={**_HEADERS, "estimate": "Difference", "n_permutations": "Assignments"},
+        formats={"statistic": "z.2f"},
         latex=True,
     )
 
@@ -140,8 +186,9 @@ def balance_table(balance: pd.DataFrame) -> Table:
             "mean_control": "Control mean",
             "smd_raw": "Difference",
             "smd_weighted": "After weighting",
+            "smd_propensity": "By propensity alone",
         },
-        formats={"smd_raw": "z.3f", "smd_weighted": "z.3f"},
+        formats=dict.fromkeys(["smd_raw", "smd_weighted", "smd_propensity"], "z.3f"),
         latex=True,
         folded=True,
     )
@@ -154,58 +201,3 @@ def fit_table(analysis: Analysis) -> Table:
         name="fit",
         note="Lower is better. Both laws are scored on the same folds.",
     )
-
-
-def sample_table(analysis: Analysis) -> Table:
-    before, after = analysis.data.units, analysis.model.units_
-    rows = [("Rows of data in the file", analysis.data.n_rows)]
-    rows += [(f"Left out: {reason}", count) for reason, count in before.dropped.items()]
-    rows += [("Rows used", analysis.data.n_rows - sum(before.dropped.values()))]
-    rows += [("Units", len(before))]
-    if analysis.request.trim is not None:
-        rows += [("Units trimmed", len(before) - len(after)), ("Units analysed", len(after))]
-    return Table("From the file to units", pd.DataFrame(rows, columns=["step", "count"]), "sample")
-
-
-def sizes_table(analysis: Analysis) -> Table:
-    units = analysis.model.units_
-    sizes = pd.Series(units.sizes).groupby(np.array(["Control", "Treated"])[units.A])
-    frame = sizes.agg(units="size", smallest="min", median="median", largest="max")
-    return Table(
-        "Records in a unit", frame.rename_axis("arm").reset_index(), formats={"median": ",.10g"}
-    )
-
-
-def covariates_table(analysis: Analysis) -> Table:
-    def kind(values: pd.Series) -> str:
-        if values.nunique() <= 1:
-            return "constant"
-        is_label = isinstance(values.dtype, pd.CategoricalDtype)
-        return f"{values.nunique():,} categories" if is_label else "number"
-
-    rows = [(name, kind(x), x.isna().sum()) for name, x in analysis.model.units_.X.items()]
-    return Table(
-        "How each covariate entered",
-        pd.DataFrame(rows, columns=["covariate", "entered_as", "units_missing"]),
-        note="NAME=LABEL is the share of a unit's records that have that label.",
-        folded=True,
-    )
-
-
-def unit_table(analysis: Analysis) -> pd.DataFrame:
-    """What the estimator saw: one row a unit, under the user's own column names."""
-    units, request = analysis.model.units_, analysis.request
-    parts = [units.ids.to_frame(index=False), units.X.reset_index(drop=True)]
-    if units.cluster is not None:
-        parts.append(pd.DataFrame({request.cluster: units.cluster}))
-    given = pd.concat(parts, axis=1)
-    given = given.loc[:, ~given.columns.duplicated()]
-    ours = {
-        "treated": units.A,
-        "records": units.sizes,
-        "unit_weight": units.sample_weight,
-        "propensity": analysis.model.propensity_,
-    } | {f"q{level:.6g}": q for level, q in zip(units.grid.levels, units.Q.T, strict=True)}
-    derived = pd.DataFrame({name: values for name, values in ours.items() if values is not None})
-    given = given.rename(columns={name: f"{name}_in_file" for name in derived})
-    return pd.concat([given, derived], axis=1)

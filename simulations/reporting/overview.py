@@ -7,6 +7,7 @@ import pandas as pd
 
 from applications.reporting.report import Block, Notice, Report, Section
 from applications.reporting.tables import Table
+from simulations.reporting.earlier import being_rerun, earlier_section
 from simulations.reporting.labels import ordered, replication_count
 from simulations.reporting.published import MAIN_TABLES, compare, published
 from simulations.reporting.summaries import NOT_APPLICABLE
@@ -31,12 +32,17 @@ def build_report(
     sections, entries = [], []
     reported: set[str] = set()
     for study in studies:
-        results = store.load(study.grid(max(study.replications, replications)))
+        cells = study.grid(max(study.replications, replications))
+        results, earlier = store.load(cells), store.load_earlier(cells)
         if not reported.issuperset(results["key"]):
             findings = study.report(results)
             reported.update(results["key"] if findings.blocks else ())
-            sections.append(Section(study.title, findings.blocks))
+            if earlier.empty or being_rerun(earlier, results).any():
+                sections.append(Section(study.title, findings.blocks))
             entries += [findings.entries] if len(findings.entries) else []
+        if not reported.issuperset(earlier["key"]):
+            sections.append(earlier_section(study, earlier, results))
+            reported.update(earlier["key"])
     comparison = _for_readers(compare(pd.concat(entries))) if entries else pd.DataFrame()
     return Report("Simulation study", _summary(comparison), sections), comparison
 

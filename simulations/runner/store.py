@@ -41,6 +41,19 @@ class Store:
         found = [frame[frame["key"].isin(keys)] for frame in frames]
         return pd.concat(found, ignore_index=True) if found else pd.DataFrame({"key": []})
 
+    def load_earlier(self, cells: Sequence[Cell]) -> pd.DataFrame:
+        """The rows that another revision of the code left for these cells' settings."""
+        found = []
+        for kind in dict.fromkeys(cell.kind for cell in cells):
+            own, table = [cell for cell in cells if cell.kind == kind], self.read(kind)
+            table = table[~table["key"].isin({cell.key for cell in own})]
+            names = list(own[0].settings)
+            if set(names) <= set(table):
+                wanted = {tuple(cell.settings.get(name) for name in names) for cell in own}
+                settings = table[names].astype(object).where(table[names].notna(), None)
+                found.append(table.loc[[tuple(row) in wanted for row in settings.to_numpy()]])
+        return pd.concat(found, ignore_index=True) if found else pd.DataFrame({"key": []})
+
     def missing(self, cells: Sequence[Cell]) -> list[Cell]:
         """The cells without results, each once, in their order."""
         stored = set(self.load(cells)["key"])

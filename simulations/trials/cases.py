@@ -3,6 +3,7 @@
 Real units and clusters are drawn with replacement, so that an interval faces a population.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -37,7 +38,7 @@ class Case(NamedTuple):
     description: str
     draw: Callable[[Generator], Draw]
     randomised: bool = False  # completely, and declared so to the estimator
-    study: str | None = None  # whose real units it draws
+    study: str = ""  # whose real units it draws, if any
 
     def units(self, seed: int) -> Units:
         rng = np.random.default_rng(seed)
@@ -64,7 +65,7 @@ def _exactly(rng: Generator, treated: int, of: int) -> Ints:
 def _one_index(n: int, d: int, rng: Generator, skewed: bool = False) -> Draw:
     X = rng.standard_normal((n, d))
     if skewed:
-        X = (np.exp(X) - np.sqrt(np.e)) / np.sqrt(np.e * (np.e - 1))
+        X = (np.exp(X) - np.sqrt(math.e)) / np.sqrt(math.e * (math.e - 1))
     index = X.mean(axis=1) * np.sqrt(d)
     return Draw(X, rng.binomial(1, expit(index)), _records_around(rng, index))
 
@@ -154,8 +155,8 @@ def _matched_pairs(rng: Generator) -> Draw:
     return Draw(X, treated, star.Q[rows], blocks=np.arange(40) // 2)
 
 
-def _experiment(description: str, study: str, n: int, treated: int, **options: bool) -> Case:
-    return Case(description, partial(_lottery, study, n, treated, **options), True, study)
+def _experiment(description: str, study: str, n: int, treated: int, weighted: bool = False) -> Case:
+    return Case(description, partial(_lottery, study, n, treated, weighted=weighted), True, study)
 
 
 REGRESSION_IS_WRONG = "curved200"

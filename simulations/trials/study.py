@@ -22,6 +22,7 @@ FIRST_SEED = 700_000  # apart from every seed that the estimator was developed o
 _DRAWS = 400
 _TRUTH = {"mean": EFFECT, "sd": 0.0, "p10": EFFECT, "p90": EFFECT}
 _SAMPLES, _SEEDS, _SIZES = 5, 8, (60, 160, 300)
+_POOLS = {study: partial(pool, study) for study in ("star", "minwage", "kenya")}
 
 
 def run_case(design: str, method: str, replication: int) -> list[Row]:
@@ -62,14 +63,13 @@ def _cells(replication: int) -> list[Cell]:
     parameters = plain_parameters(WassersteinCausalForest())
     parameters |= {"revision": REVISION, "estimator_revision": ESTIMATOR_REVISION}
 
-    def cell(kind: str, study: str | None, seconds: float, **settings: str | int) -> Cell:
+    def cell(kind: str, study: str, seconds: float, **settings: str | int) -> Cell:
         function = run_case if kind == "trials" else run_seeds
         settings |= {"method": "default", "replication": replication}
-        needs = partial(pool, study) if study else None
-        return Cell(kind, function, settings, parameters, seconds, needs)
+        return Cell(kind, function, settings, parameters, seconds, _POOLS.get(study))
 
-    cells = [cell("trials", case.study, 0.8, design=name) for name, case in CASES.items()]
-    for study in ("star", "minwage", "kenya") if replication < _SAMPLES else ():
+    cells = [cell("trials", case.study, 1.1, design=name) for name, case in CASES.items()]
+    for study in _POOLS if replication < _SAMPLES else ():
         cells += [cell("seeds", study, _SEEDS, design=study, n=n) for n in _SIZES]
     return cells
 

@@ -26,6 +26,10 @@ pytestmark = [
 ]
 
 
+# A default that is now chosen from the sample's size. Any value that a program passes still binds.
+NOW_AUTOMATIC = ("n_repeats", "--repeats")
+
+
 def read(path):
     return json.loads(path.read_text(encoding="utf-8"))
 
@@ -41,6 +45,7 @@ def test_every_call_binds_as_it_did(release):
         now = surface.parameters(surface.resolve(name, results))
         positional = [p for p in then if p[1] == "POSITIONAL_OR_KEYWORD"]
         assert now[: len(positional)] == positional, name
+        then = [[*p[:2], "None"] if p[0] in NOW_AUTOMATIC else p for p in then]
         assert [p for p in then if p not in now] == [], name
         assert [p for p in now if p not in then and p[2] is None and "VAR" not in p[1]] == [], name
 
@@ -50,6 +55,7 @@ def test_every_command_keeps_its_options(release):
         now = surface.options(cli.wcf.get_command(click.Context(cli.wcf), name))
         assert not [flag for flag in now.keys() - then.keys() if now[flag][0]], name
         for flag, (required, takes, choices, default) in then.items():
+            default = None if flag in NOW_AUTOMATIC else default
             assert now[flag][0] <= required, flag
             assert (now[flag][1], now[flag][3]) == (takes, default), flag
             assert set(choices) <= set(now[flag][2]), flag

@@ -242,12 +242,13 @@ class InferenceMethods:
         Balance
             A row for each numeric covariate and each level of a category.
         """
-        fit, used = self._fit, None
+        fit, used, notes = self._fit, None, list[str]()
         if fit.calibration == "balanced":
             scores = compute_scores(fit, self._functionals(None, None, False), target)
             assert scores.residuals is not None
             used = arm_weights(scores.residuals.balancer, scores.mass[0])
-        return balance(fit.units, fit.propensity, target, used)
+            notes = scores.notes[1:]  # after the one on the sample
+        return balance(fit.units, fit.propensity, target, used, notes)
 
     @property
     def _fit(self) -> CrossFit:

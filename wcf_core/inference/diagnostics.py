@@ -93,10 +93,14 @@ class Overlap(Result):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Balance(Result):
-    """Standardised mean differences of the covariates between the arms."""
+    """Standardised mean differences of the covariates between the arms.
+
+    Its `notes` say what the calibration balanced, and what it left.
+    """
 
     _table: pd.DataFrame
     _target: str
+    notes: list[str]
 
     def tidy(self) -> pd.DataFrame:
         """List the covariates' differences between the arms.
@@ -126,10 +130,13 @@ class Balance(Result):
         note = (
             "smd: treated less control mean, over the pooled SD. Beyond 0.1 is usually a concern."
         )
-        return f"Covariate balance, weighted to {TARGETS[self._target]}", self._table, [note]
+        title = f"Covariate balance, weighted to {TARGETS[self._target]}"
+        return title, self._table, [note, *self.notes]
 
 
-def balance(units: Units, propensity: Floats, target: str, used: Floats | None) -> Balance:
+def balance(
+    units: Units, propensity: Floats, target: str, used: Floats | None, notes: list[str]
+) -> Balance:
     """Every difference is in the unadjusted pooled SD, so that they can be compared.
 
     `propensity` (R, n) has a row for each split. `used` has the weights of the estimates, if they
@@ -153,7 +160,7 @@ def balance(units: Units, propensity: Floats, target: str, used: Floats | None) 
             smd = (means[:, 1] - means[:, 0]) / np.sqrt(np.mean(variances))
         rows.append((name, *means[0, ::-1], *(smd if np.ptp(x[arms[0] | arms[1]]) else [0.0] * 3)))
     columns = ["mean_treated", "mean_control", "smd_raw", "smd_weighted", "smd_propensity"]
-    return Balance(pd.DataFrame(rows, columns=["covariate", *columns]), target)
+    return Balance(pd.DataFrame(rows, columns=["covariate", *columns]), target, notes)
 
 
 def warn_of_poor_overlap(units: Units, e: Floats, target: str) -> None:

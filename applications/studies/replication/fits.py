@@ -107,7 +107,9 @@ def fit_paper(
                     by = np.asarray(by)[inside_band(model.propensity_)]
                 model = model.trim(*OVERLAP_BAND)
             effects = model.effects(reference=spec.reference, by=by, functionals=spec.functionals)
-            frames.append(effects.tidy().assign(variant=spec.name, seed=seed))
+            table = effects.tidy()
+            levels = {name: table.pop(name) for name in ("untreated", "treated")}  # stay last
+            frames.append(table.assign(variant=spec.name, seed=seed, **levels))
             samples[spec.name, seed] = Fitted(model.units_, model.propensity_)
             if spec.name in keep:
                 models[spec.name, seed] = model

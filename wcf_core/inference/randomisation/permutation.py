@@ -39,10 +39,10 @@ _TIE = 1e-9
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PermutationTest(Result):
-    """The result of `permutation_test`."""
+    """The result of `permutation_test`. Its `notes` say what was permuted, and how."""
 
     _table: pd.DataFrame
-    _notes: list[str]
+    notes: list[str]
 
     def tidy(self) -> pd.DataFrame:
         """List the tests.
@@ -73,7 +73,7 @@ class PermutationTest(Result):
         return (
             "Randomisation test",
             self._table.drop(columns=["n_permutations", "exact"]),
-            self._notes,
+            self.notes,
         )
 
 
