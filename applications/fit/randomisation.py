@@ -37,6 +37,7 @@ def randomisation_test(
         units,
         reference,
         blocks=blocks,
+        adjust=units.X.shape[1] > 0,
         n_permutations=request.permutations,
         random_state=request.seed,
     )

@@ -84,7 +84,7 @@ def _randomisation(analysis: Analysis) -> list[Block]:
     return [
         "The treatment was redrawn many times, as the design drew it. A p-value is the share of "
         "draws with a difference at least as large as the real one. It tests that treatment "
-        "changed no unit, and rests on no model and no covariate.",
+        "changed no unit. Covariates, if any, only sharpen it: it is valid whatever their role.",
         tables.randomisation_table(analysis.randomisation),
     ]
 

@@ -80,8 +80,8 @@ def levels_table(analysis: Analysis) -> Table:
 def adjustment_table(analysis: Analysis) -> Table:
     request, errors = analysis.request, "HC2" if analysis.request.cluster is None else "CR2"
     note = (
-        "Least squares regresses the units' means on the treatment, the covariates"
-        f"{' and the blocks' if request.blocks else ''}. It and the raw difference have {errors} "
+        "Least squares regresses the units' means on the treatment and the covariates"
+        f"{', within blocks' if request.blocks else ''}. It and the raw difference have {errors} "
         "errors with Bell and McCaffrey's degrees of freedom."
     )
     if request.target != "all":

@@ -80,7 +80,18 @@ def test_stored_simulation_results_still_report(release, wcf, undrawn, tmp_path)
     law = ours.query("metric == 'law' and n == 1000 and K == 25 and M == 10")["replicated"]
     assert law.iloc[0] == pytest.approx(stored.query("K == 25")["law"].mean(), abs=1e-8)
     for table in ("default_law", "coverage", "coverage_tests", "full_results_z"):
-        assert len(pd.read_csv(f"mine/tables/{table}.csv"))
+        marks = pd.read_csv(f"mine/tables/{table}.csv").get("revision")
+        assert marks is None if table == "full_results_z" else set(marks) == {"earlier"}
+    assert "The default estimator (earlier revision)" in Path("mine/report.html").read_text("utf-8")
+
+
+def test_a_rerun_in_progress_keeps_the_revisions_apart(release, wcf, undrawn, tmp_path):
+    shutil.copytree(release / "results", tmp_path / "mine" / "results")
+    one = ["--design", "S1", "--method", "default", "--replications", 1, "--jobs", 1]
+    assert wcf("simulate", *one, "--out", "mine") == 0
+    now, then = (pd.read_csv(f"mine/tables/default_plug_in{end}.csv") for end in ("", "_earlier"))
+    assert set(now["design"]) == {"S1"}
+    assert "LS1" in set(then["design"])
 
 
 def test_simulate_writes_the_same_files(release, wcf, undrawn, tmp_path, keeps_released_files):

@@ -51,7 +51,7 @@ def test_the_demonstration_has_its_own_folder_and_states_the_full_cost(monkeypat
         (["--study", "mian"], "no study 'mian'. Choose from main"),
         (["--design", "LS1,SYM-NL"], "no design 'SYM-NL'. Choose from LS0"),
         (["--study", "factorial", "--method", "drf"], "no method 'drf'. Choose from paper"),
-        (["--report-only"], "holds no current results"),
+        (["--report-only"], "holds no results"),
     ],
 )
 def test_mistakes_name_the_choices_and_write_nothing(tmp_path, arguments, message):

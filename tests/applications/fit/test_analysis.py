@@ -13,7 +13,7 @@ from applications.fit.loading import load
 from applications.fit.report import build_report
 from applications.fit.request import Request
 from applications.fit.runner import warning_texts
-from applications.fit.tables import unit_table
+from applications.fit.sample_tables import unit_table
 from wcf_core import Grid, InputError, Law, WCFWarning
 from wcf_core.datasets import example_records
 from wcf_core.law import Sample

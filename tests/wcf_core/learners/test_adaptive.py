@@ -207,3 +207,15 @@ def test_it_is_a_scikit_learn_estimator():
     copy = clone(model).set_params(learner__n_rounds=7)
     assert (copy.random_state, copy.learner.max_depth, copy.learner.n_rounds) == (3, 2, 7)
     assert model.get_params()["learner__n_rounds"] == 100
+
+
+@pytest.mark.parametrize(("active", "shared"), [(30, True), (2, False)])
+def test_many_weak_covariates_are_learned_together(draw_sample, active, shared):
+    def location(X):
+        return X[:, :active].sum(axis=1) * np.sqrt(3 / active)  # with variance 1, as the noise has
+
+    s = draw_sample(150, location=location, noise=lambda X, rng: rng.normal(size=150), d=30)
+    booster, new = AdaptiveBooster(0).fit(s), np.random.default_rng(1).uniform(-1, 1, (400, 30))
+    error = booster.predict_law(new, 0).expect(lambda Q: Q.mean(axis=1)) - location(new)
+    assert (booster.terms_.shared_size > 0) == shared
+    assert np.mean(error**2) < 0.5

@@ -109,7 +109,7 @@ def test_a_tree_that_points_outside_itself_is_refused(saved):
 
 
 def test_a_later_format_asks_for_an_upgrade(saved):
-    rewrite(saved, lambda _, content: content.replace(b'"version": 1', b'"version": 99'))
+    rewrite(saved, lambda _, content: content.replace(b'"version": 2', b'"version": 99'))
     with pytest.raises(InputError, match="format 99.*Upgrade"):
         load(saved)
 
@@ -142,3 +142,12 @@ def test_format_1_still_opens(name):
         np.testing.assert_allclose(effects[column], then[column], rtol=1e-9, atol=1e-12)
     law = model.predict_law(model.units_.X[:2], 1)
     np.testing.assert_allclose(law.expect(lambda Q: Q), then["mean_quantiles"], rtol=1e-9)
+
+
+def test_format_2_still_opens():
+    """A balanced fit in blocks, one of them left out, and its results. Never remake them."""
+    model = load(FIXTURES / "format_2_blocks.wcf")
+    assert model.units_.dropped == {"units in blocks with one arm": 4}
+    then = pd.read_csv(FIXTURES / "format_2_results.csv")
+    now = model.effects(by=np.where(np.arange(40) < 24, "early", "late")).tidy()
+    pd.testing.assert_frame_equal(now[list(then)], then, check_dtype=False, rtol=1e-8)
