@@ -1,7 +1,6 @@
 """How the default estimator's time and memory grow with the units, effects included.
 
-Each size runs in a process of its own. Targets: ten times the units in at most twelve times the
-time, and 100,000 units in under 2 GB.
+Each size runs in a process of its own.
 """
 
 import resource

@@ -11,15 +11,10 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from speed import PRESETS
+from speed import PRESETS, STUDIES
 
 from applications.studies.sources.store import DataStore
-from kenya.data.build import load_villages
-from kenya.replication import analysis as kenya
-from minwage.data.build import Inputs, load_state_years
-from minwage.replication import analysis as minwage
-from star.data import shipped
-from star.replication import analysis as star
+from applications.studies.study import select_studies
 from wcf_core import Units
 from wcf_core.learners.folds import paper_folds
 
@@ -37,19 +32,14 @@ def held_out_score(preset: str, units: Units, seed: int) -> float:
 def main() -> None:
     folder = sys.argv[1] if len(sys.argv) > 1 else os.environ.get("WCF_DATA")
     store = DataStore(Path(folder) if folder else None)
-    state_years = load_state_years(Inputs(store))
-    studies = {
-        "STAR": (star.primary(shipped.load()), 0.99),
-        "Minimum wage": (minwage.primary(state_years), 0.83),
-        "Kenya": (kenya.primary(load_villages(store)), 0.95),
-    }
-    print("| Study | Published | Default | Ratio | Target |\n|---|---:|---:|---:|---:|")
-    for name, (study, target) in studies.items():
+    print("| Study | Paper's | Default | Ratio |\n|---|---:|---:|---:|")
+    for study, title in STUDIES.items():
+        units = select_studies(study)[0].call("replication.run:sample", store).replace(cluster=None)
         paper, default = (
-            np.mean([held_out_score(preset, study.units, seed) for seed in range(3)])
+            np.mean([held_out_score(preset, units, seed) for seed in range(3)])
             for preset in ("paper", "default")
         )
-        print(f"| {name} | {paper:.5g} | {default:.5g} | {default / paper:.3f} | {target} |")
+        print(f"| {title} | {paper:.5g} | {default:.5g} | {default / paper:.3f} |")
 
 
 if __name__ == "__main__":

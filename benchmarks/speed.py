@@ -1,6 +1,8 @@
-"""Whole fits against EconML's causal forest, side by side: design LS1, n = 1,000, every core.
+"""Whole fits against EconML's causal forest, side by side, on every core.
 
 pip install -e ".[benchmark]" && python benchmarks/speed.py
+
+The samples are design LS1 at n = 1,000 and the three studies, whose files WCF_DATA may name.
 """
 
 import os
@@ -10,13 +12,17 @@ import tempfile
 import time
 import warnings
 
+import numpy as np
+from scipy.stats import gmean
+
 from simulations.designs import DESIGNS
+from simulations.trials.pools import pool
 from wcf_core import Grid, WassersteinCausalForest
 
 GRID, DESIGN = Grid.midpoint(25), DESIGNS["LS1"]
 PRESETS = {"paper": WassersteinCausalForest.paper, "default": WassersteinCausalForest}
-TARGETS = {"paper": 1 / 6, "default": 1 / 10}
-SAMPLES = 5
+STUDIES = {"star": "STAR", "minwage": "Minimum wage", "kenya": "Kenya"}
+RUNS = 3
 
 
 def econml_seconds(X, A, Q) -> float:
@@ -28,10 +34,11 @@ def econml_seconds(X, A, Q) -> float:
     return time.perf_counter() - start
 
 
-def our_seconds(preset: str, X, A, Q) -> float:
-    """The fit and its calibrated effects."""
+def our_seconds(preset: str, X, A, Q, seed: int = 0) -> float:
+    """The fit and its calibrated effects, the distance to a benchmark among them."""
     start = time.perf_counter()
-    PRESETS[preset](random_state=0).fit(X, A, Q).effects(DESIGN.reference(GRID)).tidy()
+    with warnings.catch_warnings(action="ignore"):
+        PRESETS[preset](random_state=seed).fit(X, A, Q).effects(Q.mean(axis=0)).tidy()
     return time.perf_counter() - start
 
 
@@ -43,17 +50,27 @@ def compile_seconds(preset: str) -> float:
 
 
 def main() -> None:
-    samples = [DESIGN.draw(1000, seed, GRID) for seed in range(SAMPLES)]
+    cases = {"LS1": [DESIGN.draw(1000, seed, GRID) for seed in range(RUNS)]}
+    for study, title in STUDIES.items():
+        units = pool(study)
+        cases[title] = [(units.X.to_numpy(), units.A, units.Q)] * RUNS
     for preset in PRESETS:
-        our_seconds(preset, *samples[0])
-    econml = sum(econml_seconds(*sample) for sample in samples) / SAMPLES
-    print("| Fit | Seconds | Share of EconML's | Target | Compiling, once (s) |")
-    print("|---|---:|---:|---:|---:|")
-    print(f"| EconML | {econml:.2f} | 1 | | |")
-    for preset, target in TARGETS.items():
-        seconds = sum(our_seconds(preset, *sample) for sample in samples) / SAMPLES
-        shares = f"{seconds / econml:.3f} | {target:.3f}"
-        print(f"| {preset} | {seconds:.2f} | {shares} | {compile_seconds(preset):.0f} |")
+        our_seconds(preset, *cases["LS1"][0])
+    print("| Sample | Units | EconML (s) | Default (s) | Share | Paper's (s) | Share |")
+    print("|---|---:|---:|---:|---:|---:|---:|")
+    shares = []
+    for title, samples in cases.items():
+        runs = [
+            (econml_seconds(*s), our_seconds("default", *s, seed), our_seconds("paper", *s, seed))
+            for seed, s in enumerate(samples)
+        ]
+        econml, *ours = np.mean(runs, axis=0)
+        cells = " | ".join(f"{seconds:.2f} | {seconds / econml:.3f}" for seconds in ours)
+        print(f"| {title} | {len(samples[0][1]):,} | {econml:.1f} | {cells} |", flush=True)
+        shares.append(ours[0] / econml)
+    print(f"The default's share on the three studies, geometric mean: {gmean(shares[1:]):.3f}")
+    for preset in PRESETS:
+        print(f"Compiling {preset}, once: {compile_seconds(preset):.0f} s")
 
 
 if __name__ == "__main__":
