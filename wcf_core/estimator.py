@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
 from numbers import Integral
 from typing import Any, Self
 
@@ -219,6 +221,7 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
             calibration,
             known is not None,
             encoder.covariates,
+            self.preset != "paper",
         )
         self._encoder, self._known_propensity = encoder, known
         return self
@@ -283,15 +286,22 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         known = None if self._known_propensity is None else self._known_propensity[keep]
         return clone(self).fit(units, propensity=known)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str], *, records: bool = False) -> None:
         """Write the fitted model, with its units, in a format that later releases will open.
 
         Parameters
         ----------
         path : str or path
             The file. One that exists is replaced only once the new one is complete.
+        records : bool
+            Also write people's records. Without them the file has each unit's quantiles and the
+            functionals computed so far, and cannot give pooled effects.
         """
         fit, settings = self._fit, self.get_params(deep=False)
+        if not records and fit.units._recorded is not None:
+            units = copy(fit.units)
+            units._recorded = fit.units._recorded.without_people()
+            fit = replace(fit, units=units)
         settings["propensity"] = storable_classifier(self.propensity)
         if not isinstance(self.random_state, Integral | None):
             settings["random_state"] = None  # a generator has moved on since the fit

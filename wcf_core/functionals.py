@@ -29,8 +29,8 @@ def builtin_functionals(grid: Grid) -> dict[str, Functional]:
         "sd": lambda Q: moments(Q)[0],
         "skewness": lambda Q: moments(Q)[1],
         "upper_mean": lambda Q: Q @ upper,
-        "p10": _quantile_at(0.1, grid),
-        "p90": _quantile_at(0.9, grid),
+        "p10": quantile_at(0.1, grid),
+        "p90": quantile_at(0.9, grid),
     }
 
 
@@ -59,7 +59,7 @@ def stack(functionals: Mapping[str, Functional] | Iterable[Functional]) -> Funct
     return lambda Q: np.column_stack([h(Q) for h in parts])
 
 
-def _quantile_at(level: float, grid: Grid) -> Functional:
+def quantile_at(level: float, grid: Grid) -> Functional:
     position = round(float(np.interp(level, grid.levels, np.arange(len(grid)))), 9)
     below = int(position)
     above, share = min(below + 1, len(grid) - 1), position - below

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wcf_core.arrays import Floats
+from wcf_core.arrays import Floats, Ints
 from wcf_core.errors import InputError, unknown_name
+from wcf_core.runs import Runs
 
-# How much of its own weight a sorted value gives back from its cumulative weight.
-RULES = {"hazen": 0.5, "paper": 0.0}
+RULES = ("hazen", "paper")
 
 
 def weighted_quantiles(
@@ -24,10 +24,11 @@ def grouped_quantiles(
     levels: ArrayLike,
     weights: ArrayLike | None = None,
     rule: str = "hazen",
+    counts: Floats | None = None,
 ) -> Floats:
-    """The quantiles (G, K) of the groups coded 0..G-1.
+    """The quantiles (G, K) of the groups coded 0..G-1. Zero weights take no part.
 
-    Tied values stay separate points, in the order given. Zero weights take no part.
+    A row stands for `counts` records, one or more, of that weight each.
     """
     if rule not in RULES:
         raise unknown_name(rule, RULES, "quantile rule")
@@ -36,17 +37,24 @@ def grouped_quantiles(
     u = np.asarray(levels, dtype=np.float64)
     if not (np.isfinite(y).all() and np.isfinite(w).all() and (w >= 0).all()):
         raise InputError("Quantiles need finite values and finite weights of zero or more.")
-    counts = np.bincount(group[w > 0], minlength=group.max(initial=0) + 1)
-    if not counts.all():
-        raise InputError("Quantiles need a record of positive weight in every group.")
     rows = np.flatnonzero(w > 0)
-    rows = rows[np.argsort(group[rows], kind="stable")]
+    if not np.bincount(group[rows], minlength=group.max(initial=0) + 1).all():
+        raise InputError("Quantiles need a record of positive weight in every group.")
+    records = (y[rows], group[rows], w[rows], None if counts is None else counts[rows])
+    return Runs.of(*records).quantiles(u) if rule == "hazen" else _papers_rule(*records, u)
+
+
+def _papers_rule(y: Floats, group: Ints, w: Floats, counts: Floats | None, u: Floats) -> Floats:
+    """Each record stands at its cumulative weight. Ties stay apart, in the order given."""
+    if counts is not None:  # a row's first record, and then its others as one
+        w = np.column_stack([w, w * (counts - 1)]).ravel()
+        y, group, w = y.repeat(2)[w > 0], group.repeat(2)[w > 0], w[w > 0]
+    rows, sizes = np.argsort(group, kind="stable"), np.bincount(group)
     y, w = y[rows], w[rows]
-    Q = np.empty((counts.size, u.size))
-    for g, stop in enumerate(np.cumsum(counts)):
-        start = stop - counts[g]
+    Q = np.empty((sizes.size, u.size))
+    for g, stop in enumerate(np.cumsum(sizes)):
+        start = stop - sizes[g]
         order = start + y[start:stop].argsort(kind="stable")
-        mass = w[order]
-        cumulative = mass.cumsum()
-        Q[g] = np.interp(u, (cumulative - RULES[rule] * mass) / cumulative[-1], y[order])
+        cumulative = w[order].cumsum()
+        Q[g] = np.interp(u, cumulative / cumulative[-1], y[order])
     return np.maximum.accumulate(Q, axis=1)  # interpolation can fall by a rounding error

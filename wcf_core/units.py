@@ -14,6 +14,7 @@ from wcf_core.arrays import Bools
 from wcf_core.errors import InputError, WCFWarning, unknown_name
 from wcf_core.grid import Grid
 from wcf_core.limits import MAX_COVARIATES, MAX_UNITS, check_limit
+from wcf_core.records.recorded import Recorded
 from wcf_core.records.reshape import reshape
 
 _PER_UNIT = ("A", "Q", "cluster", "sample_weight", "blocks", "ids", "sizes")
@@ -109,6 +110,7 @@ class Units:
                 raise InputError(f"Each draw must have the shape of Q, {self.Q.shape}.")
         self.dropped = dict(dropped or {})
         self._kept: Bools | None = None  # which of the caller's units these are, if some went
+        self._recorded: Recorded | None = None
 
     @classmethod
     def from_long(
@@ -131,11 +133,13 @@ class Units:
         n_draws: int = 20,
         random_state: int | None = 0,
         blocks: Any = None,
+        counts: Any = None,
     ) -> Units:
         """Build units from a table with one row a record, such as a pupil or a household.
 
         Records with a missing value outside the covariates, with zero weight, or in too small a
-        unit are left out with a warning, and counted in `dropped`.
+        unit are left out with a warning, and counted in `dropped`. The units keep the other
+        records, from which the default estimator computes each unit's mean, Gini and so on.
 
         Parameters
         ----------
@@ -172,6 +176,8 @@ class Units:
             The number of those subsamples, and their seed.
         blocks : name or list of names, optional
             Treatment was drawn at random within these groups. Constant within a unit.
+        counts : name, optional
+            How many records each row stands for. The result is that of the expanded table.
 
         Returns
         -------
@@ -206,8 +212,10 @@ class Units:
             n_draws=n_draws,
             random_state=random_state,
             blocks=blocks,
+            counts=counts,
         )
         units = Units(**reshaped.arguments)
+        units._recorded = reshaped.recorded
         for message in reshaped.warnings:
             warnings.warn(message, WCFWarning, stacklevel=2)
         return units
@@ -227,7 +235,7 @@ class Units:
         Parameters
         ----------
         **fields
-            The new values, by the constructor's names. A new Q discards the draws.
+            The new values, by the constructor's names. A new Q discards the draws and records.
 
         Returns
         -------
@@ -244,6 +252,7 @@ class Units:
         units = Units(**(current | fields))
         if "treated" not in fields:
             units.treated = self.treated
+        units._recorded = None if "Q" in fields else self._recorded
         return units
 
     def subset(self, rows: Any) -> Units:
@@ -263,9 +272,10 @@ class Units:
             name: value[picked] for name in _PER_UNIT if (value := getattr(self, name)) is not None
         }
         X = self.X.iloc[picked] if isinstance(self.X, pd.DataFrame) else self.X[picked]
-        return self.replace(
-            X=X, draws=None if self.draws is None else self.draws[:, picked], **fields
-        )
+        draws = None if self.draws is None else self.draws[:, picked]
+        units = self.replace(X=X, draws=draws, **fields)
+        units._recorded = None if self._recorded is None else self._recorded.take(picked)
+        return units
 
     def align(self, values: Any, name: str) -> np.ndarray:
         """Put one value a unit into the order of the rows.

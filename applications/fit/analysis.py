@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from applications.fit.baseline import fit_against_baseline
@@ -12,9 +13,13 @@ from applications.fit.regressions import plain_estimates
 from applications.fit.request import Request
 from wcf_core.arrays import Floats
 from wcf_core.estimator import WassersteinCausalForest
+from wcf_core.forest.pooled import USUAL
 from wcf_core.inference.effects import Effects, QuantileEffects
 from wcf_core.inference.labels import OVERALL
+from wcf_core.inference.presentation import Presentation
 from wcf_core.inference.randomisation.permutation import PermutationTest
+from wcf_core.inference.recentred import POOLABLE
+from wcf_core.measures import Measure, number_in_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +37,14 @@ class Analysis:
     fit: pd.DataFrame
     adjustment: pd.DataFrame  # the effect on the mean by plainer methods, and then by ours
     randomisation: PermutationTest | None
+    pooled: Effects | None
+    presentation: Presentation
+    shares: list[str]  # the functionals that give each value's share, if the values are few
+
+    @property
+    def has_shape(self) -> bool:
+        """Whether percentiles, skewness and shifts mean something for this outcome."""
+        return not self.presentation.hidden
 
     @property
     def estimates(self) -> pd.DataFrame:
@@ -57,12 +70,17 @@ def analyse(request: Request, data: Data, reference: str | Floats | None) -> Ana
         model = model.trim(request.trim, 1 - request.trim)
 
     strata = None if data.strata is None else data.strata.loc[model.units_.ids]
-    effects = model.effects(reference, strata, target=request.target)
+    shares = _shares(model)
+    functionals = [*shares, *request.functionals]
+    effects = model.effects(reference, strata, functionals=functionals, target=request.target)
+    presentation = Presentation.of(model.units_, model.cross_fit_.from_records, set(functionals))
     curve = model.quantile_effects(target=request.target)
     labels = [label for label in effects.tidy()["stratum"].unique() if label != OVERALL]
     # Two families, so that asking for strata does not change the overall conclusions.
-    overall = _adjusted(effects.select(stratum=OVERALL))
-    by_stratum = _adjusted(effects.select(stratum=labels)) if labels else overall.iloc[:0]
+    overall = _adjusted(effects.select(stratum=OVERALL), presentation)
+    by_stratum = (
+        _adjusted(effects.select(stratum=labels), presentation) if labels else overall.iloc[:0]
+    )
     equality = effects.test().tidy().query("hypothesis == 'equal strata'")
     tests = pd.concat(
         [
@@ -86,9 +104,44 @@ def analyse(request: Request, data: Data, reference: str | Floats | None) -> Ana
         tests,
         fit_against_baseline(model.cross_fit_),
         pd.concat([plain_estimates(model.cross_fit_), ours], ignore_index=True),
-        randomisation_test(request, model, reference),
+        randomisation_test(request, model, reference, functionals),
+        _pooled(request, data, model, functionals, presentation),
+        presentation,
+        shares,
     )
 
 
-def _adjusted(effects: Effects) -> pd.DataFrame:
-    return effects.tidy(simultaneous=True).drop(columns=["band_low", "band_high"])
+def _shares(model: WassersteinCausalForest) -> list[str]:
+    """None for a 0/1 outcome, whose mean says it all."""
+    units = model.units_
+    values = None if units._recorded is None else units._recorded.few_values
+    if values is None or not model.cross_fit_.from_records or np.all(units.sizes == 1):
+        return []
+    few = len(values) > 1 and values.tolist() != [0, 1]
+    return [f"share:{number_in_name(value)}" for value in values] if few else []
+
+
+def _pooled(
+    request: Request,
+    data: Data,
+    model: WassersteinCausalForest,
+    functionals: list[str],
+    presentation: Presentation,
+) -> Effects | None:
+    if not request.is_pooled:
+        return None
+    usual = ["mean"] if presentation.hidden else USUAL
+    more = [name for name in functionals if Measure.named(name).kind in POOLABLE]
+    population = None if data.population is None else data.population.loc[model.units_.ids]
+    return model.pooled_effects([*usual, *more], population=population)
+
+
+def _adjusted(effects: Effects, presentation: Presentation) -> pd.DataFrame:
+    """Rows that the report leaves out are a family of their own."""
+    names = effects.tidy()["functional"]
+    families = names.groupby(names.isin(presentation.hidden))
+    parts = [
+        effects.select(functional=list(rows.unique())).tidy(simultaneous=True).set_axis(rows.index)
+        for _, rows in families
+    ]
+    return pd.concat(parts).sort_index().drop(columns=["band_low", "band_high"])

@@ -48,6 +48,7 @@ def _optional_count(flag: str, text: str) -> Callable[[Any], Any]:
 @_listed("--covariates", "Columns fixed before treatment. A * matches any text.")
 @_listed("--categorical", "Covariates whose numbers are codes, not amounts.")
 @_column("--weight", "Survey weights of records within their unit.")
+@_column("--counts", "How many records each row stands for, in a table of counts.")
 @_column("--unit-weight", "Weights of the units in the average effect.")
 @_column("--cluster", "Groups of units that are not independent.")
 @_listed("--blocks", "Treatment was drawn at random within these groups, such as pairs.")
@@ -65,6 +66,9 @@ def _optional_count(flag: str, text: str) -> Callable[[Any], Any]:
     help="Also give the effect on the distance to a benchmark: control, treated, pooled, "
     "FILE, FILE:COLUMN, or a list of quantiles.",
 )
+@_listed("--functionals", "More summaries, such as gini,top10,p90/p10,below:2.15.", "NAMES")
+@click.option("--pooled", is_flag=True, help="Also give effects on all people's distribution.")
+@_column("--population", "Each unit's people before treatment, for --pooled, which it implies.")
 @_count("--min-size", 1, "Leave out units with fewer records.")
 @click.option("--match-sizes", is_flag=True, help="Subsample every unit to the smallest's size.")
 @_choice("--preset", ["default", "paper"], "The estimator and its quantile rule.")

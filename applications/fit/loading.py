@@ -23,11 +23,13 @@ _MOST_NUMBERS_AS_STRATA = 12
 class Data:
     units: Units
     n_rows: int
+    n_records: int  # that those rows stand for
     outcome: str
     treatment: str
     arms: tuple[str, str]  # the control's and the treated value, as the file shows them
-    strata: pd.Series | None  # indexed by unit, like `propensity`
+    strata: pd.Series | None  # indexed by unit, like the two below
     propensity: pd.Series | None
+    population: pd.Series | None
 
 
 def load(request: Request) -> Data:
@@ -39,11 +41,12 @@ def load(request: Request) -> Data:
 
     treatment = table.column(request.treatment)
     by, propensity = one(request.by), one(request.propensity_column)
+    population, counts = one(request.population), one(request.counts)
     treated, arms = _arms(table, treatment, request.treated)
     outcomes = table.columns(request.quantiles or (str(request.outcome),))
     covariates = table.columns(request.covariates + request.categorical)
-    # Strata and known propensities are summarised by unit as covariates are, and then set aside.
-    extras = [name for name in (by, propensity) if name and name not in covariates]
+    # These are summarised by unit as covariates are, and then set aside.
+    extras = [name for name in (by, propensity, population) if name and name not in covariates]
     if clash := [name for name in (*covariates, *extras) if name in (*outcomes, treatment)]:
         raise InputError(
             f"{clash[0]!r} is the outcome or the treatment, so it cannot also be a covariate or "
@@ -65,6 +68,7 @@ def load(request: Request) -> Data:
             table.frame,
             outcome=one(request.outcome),
             weight=one(request.weight),
+            counts=counts,
             rule=request.rule,
             levels=None if grid is None else grid.levels,
             min_size=request.min_size,
@@ -72,22 +76,36 @@ def load(request: Request) -> Data:
             random_state=request.seed,
             **design,
         )
+    if population is not None:
+        _check_constant(table.frame, design["unit"], population)
     return Data(
         units=units.replace(X=units.X.drop(columns=extras, errors="ignore")),
         n_rows=len(table.frame),
+        n_records=len(table.frame) if counts is None else int(table.frame[counts].fillna(1).sum()),
         outcome="the outcome" if request.quantiles else outcomes[0],
         treatment=treatment,
         arms=arms,
         strata=None if by is None else _strata(units.X, table.frame[by]),
         propensity=None if propensity is None else units.X[propensity],
+        population=None if population is None else units.X[population],
     )
+
+
+def _check_constant(frame: pd.DataFrame, unit: list[str], population: str) -> None:
+    varies = frame.groupby(unit, observed=True)[population].nunique() > 1
+    if varies.any():
+        raise InputError(
+            f"--population {population!r} varies within {varies.sum():,} units "
+            f"({some(varies.index[varies].tolist())}). It must hold each unit's number of people; "
+            "give weights of records to --weight."
+        )
 
 
 def _kinds(request: Request) -> dict[str, Kind]:
     """In order of precedence, since a column may have several roles."""
     numbers = (request.outcome, request.weight, request.unit_weight, request.propensity_column)
     roles = {
-        Kind.NUMBER: (*numbers, *request.quantiles),
+        Kind.NUMBER: (*numbers, request.counts, request.population, *request.quantiles),
         Kind.CODE: (request.treatment,),
         Kind.CATEGORY: request.categorical,
         Kind.ID: (*request.unit, request.cluster, *request.blocks),

@@ -12,7 +12,10 @@ from wcf_core.inference.randomisation.permutation import PermutationTest, permut
 
 
 def randomisation_test(
-    request: Request, model: WassersteinCausalForest, reference: str | Floats | None
+    request: Request,
+    model: WassersteinCausalForest,
+    reference: str | Floats | None,
+    functionals: list[str],
 ) -> PermutationTest | None:
     """Treatment is redrawn only among units that had the same chance of it."""
     if request.permutations is None:
@@ -36,6 +39,7 @@ def randomisation_test(
     return permutation_test(
         units,
         reference,
+        functionals=functionals,
         blocks=blocks,
         adjust=units.X.shape[1] > 0,
         n_permutations=request.permutations,

@@ -8,11 +8,12 @@ import pandas as pd
 from wcf_core.errors import WCFWarning
 from wcf_core.forest.crossfit import CrossFit
 from wcf_core.forest.experiments import blocks_of
+from wcf_core.forest.scoring import grid_mean
 from wcf_core.inference.balancing.balancer import Balancer
 from wcf_core.inference.balancing.columns import Columns
 from wcf_core.inference.effects import Effects, average
 from wcf_core.inference.labels import strata
-from wcf_core.inference.outcomes import RELATIVE_RESOLUTION
+from wcf_core.inference.outcomes import RELATIVE_RESOLUTION, on_the_grid
 from wcf_core.inference.sampling import Sampling
 from wcf_core.inference.scores import Residuals, Scores
 
@@ -34,7 +35,10 @@ def plain_estimates(fit: CrossFit) -> pd.DataFrame:
 
 def _regressed(fit: CrossFit, balancer: Balancer) -> pd.DataFrame:
     """With no predictions to correct, the calibration is the regression itself."""
-    means, n = fit.observed(lambda Q: Q @ fit.units.grid.weights), len(fit.units)
+    n, recorded = len(fit.units), fit.units._recorded
+    means = on_the_grid(fit.units, lambda Q: grid_mean(fit, Q))
+    if fit.from_records and recorded is not None:
+        means = recorded.observed["mean"][:, None]
     scores = Scores(
         balancer.sampling,
         np.zeros((1, n, 1)),

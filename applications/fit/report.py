@@ -16,6 +16,7 @@ from applications.reporting.tables import Table
 from wcf_core.inference.labels import OVERALL
 from wcf_core.inference.references import named_references
 from wcf_core.plots.densities import DensityPanel, density_plot
+from wcf_core.plots.shares import shares_figure
 
 _LIBRARIES = ("wasserstein-causal-forests", "numpy", "scipy", "pandas", "numba", "scikit-learn")
 _MOST_UNITS_DRAWN = 20_000
@@ -40,6 +41,7 @@ def build_report(analysis: Analysis, warnings: list[str]) -> Report:
     sections: dict[str, list[Block]] = {
         "Warnings": [Notice(text) for text in warnings],
         "Effects": _effects(analysis),
+        "All people pooled": _pooled(analysis),
         "Adjustment": _adjustment(analysis),
         "Randomisation test": _randomisation(analysis),
         "Quantiles": _quantiles(analysis),
@@ -51,22 +53,63 @@ def build_report(analysis: Analysis, warnings: list[str]) -> Report:
         "Sample": _sample(analysis),
         "Command and versions": _provenance(analysis),
     }
+    about_shape = () if analysis.has_shape else ("Quantiles", "Distributions")
+    off_the_page = [block for title in about_shape for block in sections.pop(title)]
     return Report(
         f"The effect of {data.treatment} on the distribution of {data.outcome}",
         summary,
         [Section(title, blocks) for title, blocks in sections.items()],
+        off_the_page,
     )
 
 
 def _effects(analysis: Analysis) -> list[Block]:
     figure = analysis.effects.select(stratum=OVERALL).plot(analysis.data.outcome)
+    text = (
+        "These are effects on the average unit: each summary is computed within a unit, and its "
+        "effect is averaged over units."
+    )
+    if analysis.has_shape:
+        text += " An effect on inequality is thus about that within units, not between them."
     return [
-        "Each summary is computed within a unit, and its effect is averaged over units. An effect "
-        "on the standard deviation is thus about inequality within units, not between them.",
+        text,
+        *_bars(analysis),
         tables.effects_table(analysis),
         Chart("Average effects, with 95% intervals.", figure, "effects"),
         tables.levels_table(analysis),
     ]
+
+
+def _bars(analysis: Analysis) -> list[Block]:
+    rows = analysis.overall.set_index("functional")
+    if analysis.presentation.rename("mean") == "rate":
+        table = rows.loc[["mean"]].assign(value="1")
+    elif analysis.shares:
+        table = rows.loc[analysis.shares].assign(value=lambda t: t.index.str.removeprefix("share:"))
+    else:
+        return []
+    caption = "The adjusted averages, for the same units without treatment and with it."
+    return [Chart(caption, shares_figure(table, analysis.data.outcome), "shares")]
+
+
+def _pooled(analysis: Analysis) -> list[Block]:
+    if analysis.pooled is None:
+        return []
+    request, outcome = analysis.request, analysis.data.outcome
+    size = request.population or f"its {'weighted ' if request.weight else ''}number of records"
+    text = (
+        "These are effects on the distribution of all people: what it would be with every unit "
+        f"treated, less what it would be with none. A unit counts as much as {size}, and "
+        "inequality between units is included."
+    )
+    if request.target != "all":
+        text += f" They do not follow --target {request.target}."
+    pooled = analysis.pooled.tidy()["functional"].tolist()
+    if others := [name for name in request.functionals if name not in pooled]:
+        text += f" There is no pooled effect on {', '.join(others)}."
+    caption = "Effects on all people pooled, with 95% intervals."
+    figure = analysis.pooled.plot(outcome)
+    return [text, tables.pooled_table(analysis.pooled, outcome), Chart(caption, figure, "pooled")]
 
 
 def _adjustment(analysis: Analysis) -> list[Block]:
@@ -85,7 +128,7 @@ def _randomisation(analysis: Analysis) -> list[Block]:
         "The treatment was redrawn many times, as the design drew it. A p-value is the share of "
         "draws with a difference at least as large as the real one. It tests that treatment "
         "changed no unit. Covariates, if any, only sharpen it: it is valid whatever their role.",
-        tables.randomisation_table(analysis.randomisation),
+        tables.randomisation_table(analysis.randomisation, analysis.presentation),
     ]
 
 
@@ -178,6 +221,8 @@ def _sample(analysis: Analysis) -> list[Block]:
         rule = "the paper's" if request.rule == "paper" else "Hazen's"
         weighted = f", with records weighted by {request.weight}" if request.weight else ""
         text += f", computed by {rule} rule{weighted}."
+        if analysis.model.cross_fit_.from_records:
+            text += " The summaries come from the records themselves, apart from any distance."
         if units.draws is not None:
             text += (
                 f" Sizes were matched: every unit was subsampled to {units.sizes.min():,} records, "

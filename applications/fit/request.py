@@ -7,6 +7,7 @@ from pathlib import Path
 from applications.readers.options import ReadOptions
 from wcf_core.errors import InputError
 from wcf_core.grid import Grid
+from wcf_core.measures import Measure
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Request:
     covariates: tuple[str, ...] = ()
     categorical: tuple[str, ...] = ()
     weight: str | None = None
+    counts: str | None = None
     unit_weight: str | None = None
     cluster: str | None = None
     blocks: tuple[str, ...] = ()
@@ -31,6 +33,9 @@ class Request:
     permutations: int | None = None
     by: str | None = None
     reference: str | None = None
+    functionals: tuple[str, ...] = ()
+    pooled: bool = False
+    population: str | None = None
     min_size: int = 1
     match_sizes: bool = False
     preset: str = "default"
@@ -60,6 +65,10 @@ class Request:
             raise InputError("--weight weighs records. To weigh units, use --unit-weight.")
         if self.quantiles and (self.match_sizes or self.min_size > 1):
             raise InputError("--min-size and --match-sizes need records, not --quantiles.")
+        if self.quantiles and (self.counts or self.is_pooled):
+            raise InputError("--counts, --pooled and --population need records, not --quantiles.")
+        for name in self.functionals:
+            Measure.named(name)  # a misspelt one should not wait for the fit
         if self.randomized and self.propensity:
             raise InputError(
                 "Give --randomized, which takes the treated share as the probability of treatment, "
@@ -83,6 +92,10 @@ class Request:
     @property
     def propensity_column(self) -> str | None:
         return self.propensity if self.probability is None else None
+
+    @property
+    def is_pooled(self) -> bool:
+        return self.pooled or self.population is not None
 
     @property
     def is_experiment(self) -> bool:

@@ -12,19 +12,29 @@ from applications.fit.loading import load
 from applications.fit.report import build_report
 from applications.fit.request import Request
 from applications.fit.sample_tables import unit_table
-from applications.fit.tables import adjustment_table, arms_sentence, effects_table
+from applications.fit.tables import adjustment_table, arms_sentence, effects_table, pooled_table
 from applications.reporting.output import staged
 from applications.reporting.terminal import note, print_table, progress, say
 from wcf_core.errors import InputError, WCFWarning
 
-_STRATA_FILES = [f"strata.{suffix}" for suffix in ("csv", "tex", "png", "pdf")]
-_RANDOMISATION_FILES = ["randomisation.csv", "randomisation.tex"]
+# Not every run writes these, and an earlier run's would pass for this one's.
+_OPTIONAL_FILES = [
+    f"{stem}.{suffix}"
+    for stem, suffixes in {
+        "strata": ("csv", "tex", "png", "pdf"),
+        "pooled": ("csv", "tex", "png", "pdf"),
+        "randomisation": ("csv", "tex"),
+        "shares": ("png", "pdf"),
+    }.items()
+    for suffix in suffixes
+]
 # Warnings give their remedies as Python calls.
 _AS_OPTIONS = {
     "target='overlap' or 'treated'": "--target overlap or --target treated",
     "target='overlap'": "--target overlap",
     "permutation_test": "--permutations 10000",
     "propensity='randomized'": "--randomized",
+    "ask for shares such as 'below:Z'": "ask for shares with --functionals below:Z",
     "trim() the sample": "--trim 0.05",
     "match_sizes=True (wcf fit --match-sizes)": "--match-sizes",
 }
@@ -47,14 +57,15 @@ def run(request: Request) -> None:
         for source in (request.file, Path(request.reference or request.file)):
             if source.resolve().parent == request.out.resolve() and out.path(source.name).exists():
                 raise InputError(f"The results would replace {source}. Choose another --out.")
-    # Or an earlier run's files would pass for this one's.
-    stale = _STRATA_FILES if analysis.by_stratum.empty else []
-    for name in stale + (_RANDOMISATION_FILES if analysis.randomisation is None else []):
+        stale = [name for name in _OPTIONAL_FILES if not out.path(name).exists()]
+    for name in stale:
         if (request.out / name).resolve() != request.file.resolve():
             (request.out / name).unlink(missing_ok=True)
 
     say(arms_sentence(analysis))
     print_table(effects_table(analysis))
+    if analysis.pooled is not None:
+        print_table(pooled_table(analysis.pooled, data.outcome))
     print_table(adjustment_table(analysis))
     say()
     for sentence in findings(analysis):

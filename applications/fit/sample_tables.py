@@ -11,8 +11,10 @@ from wcf_core.forest.experiments import ONE_ARMED
 def sample_table(analysis: Analysis) -> Table:
     before, after = analysis.data.units, analysis.model.units_
     rows = [("Rows of data in the file", analysis.data.n_rows)]
+    n_records, counted = analysis.data.n_records, analysis.request.counts is not None
+    rows += [("Records that they stand for", n_records)] if counted else []
     rows += [(f"Left out: {reason}", count) for reason, count in before.dropped.items()]
-    rows += [("Rows used", analysis.data.n_rows - sum(before.dropped.values()))]
+    rows += [("Records used" if counted else "Rows used", n_records - sum(before.dropped.values()))]
     rows += [("Units", len(before))]
     lone = after.dropped.get(ONE_ARMED, 0)
     if before.blocks is not None:
@@ -65,6 +67,8 @@ def unit_table(analysis: Analysis) -> pd.DataFrame:
         "unit_weight": units.sample_weight,
         "propensity": analysis.model.propensity_,
     } | {f"q{level:.6g}": q for level, q in zip(units.grid.levels, units.Q.T, strict=True)}
+    if analysis.model.cross_fit_.from_records and units._recorded is not None:
+        ours |= {f"observed_{name}": values for name, values in units._recorded.observed.items()}
     derived = pd.DataFrame({name: values for name, values in ours.items() if values is not None})
     given = given.rename(columns={name: f"{name}_in_file" for name in derived})
     return pd.concat([given, derived], axis=1)

@@ -1,11 +1,15 @@
 """The tables of a run."""
 
+from dataclasses import dataclass, field, replace
+
 import numpy as np
 import pandas as pd
 
 from applications.fit.analysis import Analysis
 from applications.fit.loading import Data
 from applications.reporting.tables import Table, format_value
+from wcf_core.inference.effects import Effects
+from wcf_core.inference.presentation import Presentation
 from wcf_core.inference.randomisation.permutation import PermutationTest
 from wcf_core.plots.labels import functional_label
 
@@ -23,15 +27,22 @@ def rounded(value: float, std_error: float) -> str:
     return f"{value:z,.{int(np.clip(1 - np.floor(np.log10(std_error)), 0, 12))}f}"
 
 
+@dataclass(frozen=True, eq=False)
 class EstimatesTable(Table):
-    """Each row shows the digits that its standard error supports, whatever the outcome's scale."""
+    """Each row shows the digits that its standard error supports, whatever the outcome's scale.
+
+    The CSV file has every row of the frame; readers see those that mean something.
+    """
+
+    presentation: Presentation = field(default_factory=Presentation)
 
     def rows(self) -> list[list[str]]:
-        rows = super().rows()
-        for cells, values in zip(rows, self.frame.to_dict("records"), strict=True):
+        frame = self.presentation.apply(self.frame)
+        rows = Table.rows(replace(self, frame=frame))
+        for cells, values in zip(rows, frame.to_dict("records"), strict=True):
             for position, (column, value) in enumerate(values.items()):
                 if column in (*_ON_THE_ESTIMATES_SCALE, *_LEVELS):
-                    cells[position] = rounded(value, values["std_error"])
+                    cells[position] = rounded(value, values.get("std_error", 0))
         return rows
 
 
@@ -60,6 +71,7 @@ def effects_table(analysis: Analysis) -> Table:
         f"Effects on each unit's distribution of {analysis.data.outcome}",
         analysis.overall[["functional", *_SHOWN]],
         name="effects",
+        presentation=analysis.presentation,
         note=f"Doubly robust estimates with 95% intervals. {errors} {_ADJUSTED}",
         headers=_HEADERS,
         latex=True,
@@ -71,6 +83,7 @@ def levels_table(analysis: Analysis) -> Table:
         "Each arm's adjusted level",
         analysis.overall[["functional", *_LEVELS, "estimate", "std_error"]],
         name="levels",
+        presentation=analysis.presentation,
         note="The average that the same units would have without treatment, and with it.",
         headers={"functional": "Summary", "estimate": "Effect"},
         latex=True,
@@ -97,12 +110,24 @@ def adjustment_table(analysis: Analysis) -> Table:
     )
 
 
-def randomisation_table(test: PermutationTest) -> Table:
+def pooled_table(pooled: Effects, outcome: str) -> Table:
+    return EstimatesTable(
+        f"Effects on all people's distribution of {outcome}",
+        pooled.tidy()[["functional", *_LEVELS, *_SHOWN[:5]]],
+        name="pooled",
+        note="95% intervals, each for its own row. The people of all units are taken together.",
+        headers=_HEADERS,
+        latex=True,
+    )
+
+
+def randomisation_table(test: PermutationTest, presentation: Presentation) -> Table:
     frame = test.tidy()
-    return Table(
+    return EstimatesTable(
         "Randomisation test",
         frame[["functional", "estimate", "statistic", "p_value", "p_adjusted", "n_permutations"]],
         name="randomisation",
+        presentation=presentation,
         note=" ".join(test.notes) + " Adjusted p-values (Westfall-Young) allow for every row.",
         headers={**_HEADERS, "estimate": "Difference", "n_permutations": "Assignments"},
         formats={"statistic": "z.2f"},
@@ -130,6 +155,7 @@ def strata_table(analysis: Analysis) -> Table:
         f"Effects by {analysis.request.by}",
         rows.iloc[by_functional][["functional", "stratum", "n", *_SHOWN]],
         name="strata",
+        presentation=analysis.presentation,
         note=f"95% intervals. {_ADJUSTED}",
         headers=_HEADERS,
         latex=True,
@@ -138,14 +164,14 @@ def strata_table(analysis: Analysis) -> Table:
 
 
 def tests_table(analysis: Analysis) -> Table:
-    tests = analysis.tests
+    tests, subjects = analysis.tests, analysis.tests["about"].map(analysis.presentation.rename)
     wording = {
         "no effect": "No effect at any quantile",
         "location shift": "Every quantile shifts alike",
     }
     hypotheses = [
         wording.get(hypothesis, f"{functional_label(about)}: the same effect in all strata")
-        for hypothesis, about in zip(tests["hypothesis"], tests["about"], strict=True)
+        for hypothesis, about in zip(tests["hypothesis"], subjects, strict=True)
     ]
     return Table(
         "Joint tests",

@@ -39,9 +39,11 @@ class Report:
     title: str
     summary: Sequence[Block]
     sections: Sequence[Section]
+    off_the_page: Sequence[Block] = ()  # written as files all the same
 
     def blocks(self) -> Iterator[Block]:
         yield from self.summary
+        yield from self.off_the_page
         for section in self.sections:
             yield from section.blocks
 

@@ -37,6 +37,11 @@ def test_the_tutorial_runs_and_its_claims_hold(tmp_path, monkeypatch):
     overall = names["table"].query("stratum == 'all'").set_index("functional")
     for name, truth in {"mean": 3, "sd": -2}.items():
         assert abs(overall.at[name, "estimate"] - truth) < 3 * overall.at[name, "std_error"]
+    within, pooled = (names[name].tidy().set_index("functional") for name in ("within", "pooled"))
+    assert (within["ci_high"] < 0).all()
+    assert (
+        pooled.loc["gini", ["untreated", "treated"]] > within.loc["gini", ["untreated", "treated"]]
+    ).all()
     means = names["pupils"].groupby("tutoring")["score"].mean()
     assert means[1] - means[0] < overall.at["mean", "estimate"]
     written = pd.read_csv("classrooms/effects.csv")["estimate"]

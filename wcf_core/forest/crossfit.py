@@ -31,11 +31,7 @@ class CrossFit:
     calibration: str
     randomised: bool  # whether the propensities are known
     covariates: Sequence[Covariate]  # those behind the sample's columns
-
-    def observed(self, h: Functional) -> Floats:
-        """(n, J), averaged over the units' redraws where they have any."""
-        draws = [self.units.Q] if self.units.draws is None else self.units.draws
-        return np.mean([h(Q) for Q in draws], axis=0).reshape(len(self.units), -1)
+    from_records: bool  # whether the built-in functionals are, where the units have any
 
     def held_out(self, h: Functional) -> Floats:
         """(R, 2, n, J): the outcome regressions of both arms, out of fold."""

@@ -6,8 +6,8 @@ import pandas as pd
 from sklearn.exceptions import NotFittedError
 
 from wcf_core.forest.crossfit import CrossFit
-from wcf_core.forest.scoring import compute_scores, predicted_effects
-from wcf_core.inference.balancing.estimation import arm_weights
+from wcf_core.forest.pooled import pooled_effects
+from wcf_core.forest.scoring import compute_scores, predicted_effects, unit_loadings
 from wcf_core.inference.conditional import ConditionalEffects, Projection, project, smooth
 from wcf_core.inference.diagnostics import Balance, Overlap, balance, warn_of_poor_overlap
 from wcf_core.inference.effects import Effects, QuantileEffects, average
@@ -19,6 +19,7 @@ from wcf_core.inference.outcomes import (
     quantile_outcomes,
 )
 from wcf_core.inference.scores import Scores
+from wcf_core.inference.targets import check_target
 
 
 class InferenceMethods:
@@ -39,7 +40,8 @@ class InferenceMethods:
 
         For a summary h, called a functional, the estimand is E[h(Q(1)) - h(Q(0))], where Q(a) is
         a unit's quantile vector under arm a. The estimate is the mean of its `scores`. The
-        built-in functionals are `mean`, `sd`, `skewness`, `upper_mean`, `p10` and `p90`.
+        built-in functionals are `mean`, `sd`, `skewness`, `upper_mean`, `p10` and `p90`. The
+        default preset computes them from the records, where the units have any.
 
         Parameters
         ----------
@@ -49,8 +51,11 @@ class InferenceMethods:
             whose sampling error then enters the standard error; or a dict of several by name.
         by : str or array-like of shape (n,), optional
             A covariate's name, or a label for each unit, to add the effects in each stratum.
-        functionals : dict, optional
-            More functionals by name, each a function from a quantile vector (K,) to a number.
+        functionals : list of names, or dict, optional
+            More functionals. The names are `gini`, `theil`, `mean_log`, and those like `top10`,
+            `bottom40`, `p50`, `p90/p10`, `below:2.15`, `gap:2.15` and `share:1`; they use the
+            units' records. A dict maps your own labels to such names, or to functions from a
+            quantile vector (K,) to a number.
         vectorized : bool
             Whether those functions take an (m, K) array and return m numbers, which is faster.
         target : {"all", "treated", "overlap"}
@@ -101,6 +106,44 @@ class InferenceMethods:
         scores = self._checked_scores(outcomes, target)
         predicted = predicted_effects(fit, outcomes)
         return average(QuantileEffects, "Quantile effects", scores, groups, predicted)
+
+    def pooled_effects(self, functionals: Any = None, *, population: Any = None) -> Effects:
+        """Estimate the effect on the distribution of all people, whichever unit they are in.
+
+        The estimand is T(F1) - T(F0), where Fa is everyone's distribution with all units under
+        arm a. Unlike the effect on an average unit, it includes inequality between units, and a
+        large unit counts for more. The units must have records.
+
+        Parameters
+        ----------
+        functionals : list of names, optional
+            The summaries T: `mean`, `gini`, percentiles such as `p10`, and shares such as
+            `below:2.15` or `share:1`. By default the mean and the deciles.
+        population : str or array-like of shape (n,), optional
+            A covariate's name, or a number for each unit: its people, counted before treatment.
+            By default a unit counts as the sum of its records' weights, which treatment may change.
+
+        Returns
+        -------
+        Effects
+            A row for each functional, with the columns of `effects`. `untreated` and `treated`
+            hold T(F0) and T(F1).
+
+        Examples
+        --------
+        >>> from wcf_core import Units, WassersteinCausalForest
+        >>> from wcf_core.datasets import example_records
+        >>> roles = dict(unit="class_id", outcome="score", treatment="tutoring", cluster="school")
+        >>> units = Units.from_long(example_records(), **roles, covariates=["lunch", "region"])
+        >>> model = WassersteinCausalForest(random_state=0).fit(units)
+        >>> low, high = model.pooled_effects(["p10", "p90"]).tidy()["estimate"]
+        >>> bool(low > high)  # tutoring helps the weakest pupils most
+        True
+        """
+        fit = self._fit
+        effects = pooled_effects(fit, functionals, population)
+        warn_of_poor_overlap(fit.units, fit.propensity.mean(axis=0), "all")
+        return effects
 
     def conditional_effects(
         self,
@@ -242,13 +285,9 @@ class InferenceMethods:
         Balance
             A row for each numeric covariate and each level of a category.
         """
-        fit, used, notes = self._fit, None, list[str]()
-        if fit.calibration == "balanced":
-            scores = compute_scores(fit, self._functionals(None, None, False), target)
-            assert scores.residuals is not None
-            used = arm_weights(scores.residuals.balancer, scores.mass[0])
-            notes = scores.notes[1:]  # after the one on the sample
-        return balance(fit.units, fit.propensity, target, used, notes)
+        check_target(target)
+        fit = self._fit
+        return balance(fit.units, fit.propensity, target, *unit_loadings(fit, target))
 
     @property
     def _fit(self) -> CrossFit:
@@ -260,7 +299,9 @@ class InferenceMethods:
         self, reference: Any, functionals: UserFunctionals | None, vectorized: bool
     ) -> Outcomes:
         fit = self._fit
-        return functional_outcomes(fit.units, reference, functionals, vectorized, fit.has_zero_mass)
+        return functional_outcomes(
+            fit.units, reference, functionals, vectorized, fit.has_zero_mass, fit.from_records
+        )
 
     def _checked_scores(self, outcomes: Outcomes, target: str) -> Scores:
         scores = compute_scores(self._fit, outcomes, target)

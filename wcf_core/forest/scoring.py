@@ -1,17 +1,21 @@
 """From a fit's held-out predictions to scores, under either calibration."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from wcf_core.arrays import Floats
 from wcf_core.forest.crossfit import CrossFit
 from wcf_core.forest.experiments import blocks_of
+from wcf_core.forest.rescaling import rescaled
 from wcf_core.inference.balancing import tuning
 from wcf_core.inference.balancing.balancer import Balancer
 from wcf_core.inference.balancing.columns import Columns
+from wcf_core.inference.balancing.estimation import arm_weights
 from wcf_core.inference.balancing.notes import balance_notes
-from wcf_core.inference.outcomes import Outcomes
+from wcf_core.inference.labels import unit_weights
+from wcf_core.inference.outcomes import Outcomes, on_the_grid
 from wcf_core.inference.sampling import Sampling
 from wcf_core.inference.scores import Residuals, Scores
 from wcf_core.inference.targets import TARGETS, balancing_weights, check_target, masses
@@ -23,31 +27,33 @@ CALIBRATIONS = ("balanced", "aipw")
 def compute_scores(fit: CrossFit, outcomes: Outcomes, target: str) -> Scores:
     """Evaluate the held-out laws once, on all outcomes and on learned references' gradients."""
     check_target(target)
-    units, balanced, J = fit.units, fit.calibration == "balanced", len(outcomes.names)
+    units, J = fit.units, len(outcomes.names)
 
     def columns(Q: Floats) -> Floats:
         more = [learned.gradient(Q, units.grid) for learned in outcomes.learned.values()]
-        more += [(Q @ units.grid.weights)[:, None]] if balanced else []
-        return np.hstack([outcomes.evaluate(Q), *more]) if more else outcomes.evaluate(Q)
+        return np.hstack([outcomes.evaluate(Q), *more, grid_mean(fit, Q)])
 
-    observed = fit.observed(columns)
-    outcomes.check_finite(observed[:, :J], "the observed quantiles")
-    means = fit.held_out(columns)
+    of_vectors = on_the_grid(units, columns)
+    observed, means = outcomes.with_measured(of_vectors), fit.held_out(columns)
     outcomes.check_finite(means[..., :J], "the fitted law")
     resolution = outcomes.resolution(units, observed[:, :J])
     constant = np.ptp(observed[:, :J], axis=0) <= resolution
+    off = set(outcomes.floored)
+    # The others need little more than an intercept, which the balanced calibration has already.
+    if fit.calibration == "aipw":
+        off.update(np.flatnonzero(np.abs(observed - of_vectors)[:, :J].max(axis=0) > resolution))
+    if off:
+        at = sorted(off)
+        means[..., at] = rescaled(fit, observed[:, at], means[..., at])
 
-    sampling = Sampling.of(units)
-    with serial_blas():
-        calibrate = _balanced if balanced else _aipw
-        scores = calibrate(fit, sampling, observed, means, target)
+    scores = calibrated(fit, observed, means, target)
     assert scores.untreated is not None
     fixed = np.flatnonzero(constant)
     scores.values[..., fixed] = 0.0
     scores.untreated[..., fixed] = scores.mass[..., None] * observed[:, fixed]
     if scores.residuals is not None:
         scores.residuals.values[:, fixed] = 0.0
-    notes = [sampling.note(units.treated), *scores.notes]
+    notes = [scores.sampling.note(units.treated), *scores.notes]
     if outcomes.learned:
         notes.append("They include the error in the estimated benchmark.")
     return replace(
@@ -59,7 +65,32 @@ def compute_scores(fit: CrossFit, outcomes: Outcomes, target: str) -> Scores:
         benchmarks={j: learned.influence(units.Q) for j, learned in outcomes.learned.items()},
         population=TARGETS[target],
         notes=notes,
+        presentation=outcomes.presentation,
     )
+
+
+def grid_mean(fit: CrossFit, Q: Floats) -> Floats:
+    """The last column (m, 1) of every table to calibrate. It makes the choices that all share."""
+    return (Q @ fit.units.grid.weights)[:, None]
+
+
+def calibrated(fit: CrossFit, observed: Floats, means: Floats, target: str) -> Scores:
+    """Unnamed scores, from observed values (n, C) and their held-out predictions (R, 2, n, C)."""
+    calibrate = _balanced if fit.calibration == "balanced" else _aipw
+    with serial_blas():
+        return calibrate(fit, Sampling.of(fit.units), observed, means, target)
+
+
+def unit_loadings(fit: CrossFit, target: str) -> tuple[Floats, list[str]]:
+    """Each unit's weight (n,) in its arm's average, and what the calibration says of them."""
+    if fit.calibration == "aipw":
+        weight = unit_weights(fit.units) / len(fit.units)
+        return weight * balancing_weights(fit.units.A, fit.propensity, target).mean(axis=0), []
+    mean = partial(grid_mean, fit)
+    scores = calibrated(fit, on_the_grid(fit.units, mean), fit.held_out(mean), target)
+    assert scores.residuals is not None
+    with serial_blas():
+        return arm_weights(scores.residuals.balancer, scores.mass[0]), scores.notes
 
 
 def predicted_effects(fit: CrossFit, outcomes: Outcomes) -> Floats:

@@ -135,16 +135,15 @@ class Balance(Result):
 
 
 def balance(
-    units: Units, propensity: Floats, target: str, used: Floats | None, notes: list[str]
+    units: Units, propensity: Floats, target: str, used: Floats, notes: list[str]
 ) -> Balance:
     """Every difference is in the unadjusted pooled SD, so that they can be compared.
 
-    `propensity` (R, n) has a row for each split. `used` has the weights of the estimates, if they
-    are not the inverse propensities.
+    `propensity` (R, n) has a row for each split. `used` has the weights of the estimates.
     """
     weight = unit_weights(units)
     inverse = weight * balancing_weights(units.A, propensity, target).mean(axis=0)
-    weightings = (weight, inverse if used is None else used, inverse)
+    weightings = (weight, used, inverse)
     rows = []
     for name, column in named_columns(named_table(units.X)).items():
         x = column.to_numpy()

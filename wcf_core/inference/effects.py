@@ -98,7 +98,8 @@ def tabulate(
     if fit.untreated is not None:
         extras = extras.assign(untreated=fit.untreated, treated=fit.untreated + fit.linear.estimate)
     title = f"{title}, for {scores.population}"
-    return kind(title, labels, fit.linear, extras, scores.sampling.ids, scores.notes)
+    ids = scores.sampling.ids
+    return kind(title, labels, fit.linear, extras, ids, scores.notes, scores.presentation)
 
 
 def _mean(values: Floats, weight: Floats) -> Floats:

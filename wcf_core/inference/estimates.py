@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -16,6 +17,7 @@ from wcf_core.inference.display import Result
 from wcf_core.inference.joint import JointTests, joint_test
 from wcf_core.inference.linear import Linear
 from wcf_core.inference.multiplier import Family
+from wcf_core.inference.presentation import Presentation
 from wcf_core.settings import check_number
 
 if TYPE_CHECKING:
@@ -36,6 +38,7 @@ class Estimates(Result):
     _extras: pd.DataFrame  # n, and where there are any, plug_in and the arms' levels
     _ids: pd.Index
     _notes: list[str]
+    _presentation: Presentation = field(default_factory=Presentation)
     _moderator: str = "Moderator"  # names the axis of a curve along one
 
     # A curve has a band by default, and one for each value of this label.
@@ -119,9 +122,9 @@ class Estimates(Result):
         if "quantile" in numeric:
             return quantile_figure(self.tidy(level, simultaneous=True), outcome, level)
         if "moderator" in numeric:
-            table = self.tidy(level, simultaneous=True)
+            table = self._presentation.apply(self.tidy(level, simultaneous=True))
             return moderator_figure(table, self._moderator, f"Effect on {outcome}", level)
-        return effects_figure(self.tidy(level), outcome, level)
+        return effects_figure(self._presentation.apply(self.tidy(level)), outcome, level)
 
     def select(self, **labels: Any) -> Self:
         """Keep some rows, so that bands, adjusted p-values and tests range over those only.
@@ -151,6 +154,7 @@ class Estimates(Result):
             _labels=self._labels[keep].reset_index(drop=True),
             _linear=self._linear.take(np.flatnonzero(keep)),
             _extras=self._extras[keep].reset_index(drop=True),
+            _presentation=self._presentation_naming(labels),
         )
 
     def contrast(self, first: Any = None, second: Any = None, **pair: Any) -> Estimates:
@@ -201,6 +205,7 @@ class Estimates(Result):
             extras,
             self._ids,
             self._notes,
+            self._presentation_naming([column]),
             self._moderator,
         )
 
@@ -251,6 +256,10 @@ class Estimates(Result):
         columns = pd.MultiIndex.from_frame(self._labels)
         return pd.DataFrame(self._linear.influence.toarray(), index=self._ids, columns=columns)
 
+    def _presentation_naming(self, columns: Collection[str]) -> Presentation:
+        """Functionals that the caller picks out are shown, whatever the outcome."""
+        return self._presentation.unhidden() if "functional" in columns else self._presentation
+
     def _hypotheses(self) -> list[tuple[dict[str, Any], Linear]]:
         return [({"hypothesis": "all zero"}, self._linear)]
 
@@ -291,11 +300,11 @@ class Estimates(Result):
         return columns[0], first, second
 
     def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
-        table = self.tidy()
+        table = self._presentation.apply(self.tidy())
         few = table["df"].between(0, _FEW_DEGREES, inclusive="right").any()
         table = table.drop(columns=["p_adjusted", *([] if few else ["df"])], errors="ignore")
         band = " and simultaneous band" if "band_low" in table else ""
-        notes = [f"95% pointwise intervals{band}.", *self._notes]
-        if self._linear.constant.any():
+        notes = [f"95% pointwise intervals{band}.", *self._notes, *self._presentation.notes()]
+        if (table["std_error"] == 0).any():
             notes.append("Rows with a standard error of 0 are constant in the data.")
         return self._title, table, notes

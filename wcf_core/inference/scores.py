@@ -13,6 +13,7 @@ from wcf_core.arrays import Bools, Floats
 from wcf_core.inference.balancing.balancer import Balancer
 from wcf_core.inference.cells import in_columns
 from wcf_core.inference.outcomes import RELATIVE_RESOLUTION
+from wcf_core.inference.presentation import Presentation
 from wcf_core.inference.sampling import Sampling
 from wcf_core.inference.targets import TARGETS
 
@@ -47,6 +48,7 @@ class Scores:
     benchmarks: dict[int, Floats] = field(default_factory=dict)
     population: str = TARGETS["all"]
     notes: list[str] = field(default_factory=list)
+    presentation: Presentation = field(default_factory=Presentation)
 
     @classmethod
     def of(cls, table: pd.DataFrame, sampling: Sampling, column: str = "functional") -> Scores:

@@ -1,16 +1,19 @@
 """Effects, contrasts and projection coefficients, with their intervals."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from wcf_core.plots.forest import draw_forest, forest_plot
-from wcf_core.plots.labels import functional_label, stratum_label
+from wcf_core.plots.labels import PERCENTILE, functional_label, in_a_sentence, stratum_label
 from wcf_core.plots.panels import panel_grid
 from wcf_core.plots.style import styled, wrapped
 
-_IN_OUTCOME_UNITS = ("mean", "sd", "upper_mean", "p10", "p90", "reference")
+_IN_OUTCOME_UNITS = ("mean", "sd", "upper_mean", "reference")
+_PROPORTIONS = re.compile(r"rate|gini|(top|bottom)[.\d]+|(below|gap|share):.+")
 _QUANTILES = "Quantiles "
 
 
@@ -51,6 +54,9 @@ def _panel_for_each(frame: pd.DataFrame, functionals: pd.Series, xlabel: str) ->
 
 def _axis_label(functional: str, outcome: str) -> str:
     """Functionals share an axis only if they are known to share a unit."""
-    if functional in _IN_OUTCOME_UNITS or functional.startswith(("reference_", _QUANTILES)):
+    prefixed = functional.startswith(("reference_", _QUANTILES))
+    if functional in _IN_OUTCOME_UNITS or prefixed or PERCENTILE.fullmatch(functional):
         return f"Effect, in units of {outcome}"
-    return f"Effect on {functional_label(functional).lower()}"
+    if _PROPORTIONS.fullmatch(functional):
+        return "Effect, on a scale from 0 to 1"
+    return f"Effect on {in_a_sentence(functional)}"

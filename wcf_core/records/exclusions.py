@@ -3,44 +3,57 @@
 import numpy as np
 import pandas as pd
 
-from wcf_core.arrays import Bools
+from wcf_core.arrays import Bools, Floats, Ints
 from wcf_core.errors import InputError, some
 from wcf_core.records.columns import is_blank
 from wcf_core.records.grouping import Grouping
 
 
 class Exclusions:
-    """Which records are still in. A record is counted once, under the first reason it meets."""
+    """Which rows are still in. A record is counted once, under the first reason it meets.
 
-    def __init__(self, ids: list[pd.Series]) -> None:
+    A row stands for `frequency` records, or else for one.
+    """
+
+    def __init__(self, ids: list[pd.Series], frequency: Floats | None = None) -> None:
         self.kept = np.ones(len(ids[0]), dtype=bool)
+        self._records = self.kept.copy() if frequency is None else np.nan_to_num(frequency, nan=1)
         self.counts: dict[str, int] = {}
         self._identified = ~np.any([is_blank(key) for key in ids], axis=0)
         self.drop("missing unit id", ~self._identified)
         self._all_units = Grouping.of([key[self._identified] for key in ids])
+        if frequency is not None:
+            self.drop("missing count", np.isnan(frequency))
+            self.drop("zero count", frequency == 0)
 
     def drop(self, reason: str, unusable: Bools) -> None:
-        if count := int((unusable & self.kept).sum()):
+        if count := int(self._records[unusable & self.kept].sum()):
             self.counts[reason] = count
-            self.kept &= ~unusable
+        self.kept &= ~unusable
         if not self.kept.any():
-            raise InputError(f"No record is left: {self._reasons()}. Check those columns.")
+            reasons = self._reasons() or reason
+            raise InputError(f"No record is left: {reasons}. Check those columns.")
 
     def drop_small_units(self, least: int) -> None:
         units = self.units()
         small = np.zeros_like(self.kept)
-        small[self.kept] = (units.sizes() < least)[units.codes]
+        small[self.kept] = (self.sizes() < least)[units.codes]
         self.drop(f"unit has fewer than {least} records", small)
 
     def units(self) -> Grouping:
         """The grouping of the records that are still in."""
         return self._all_units.subset(self.kept[self._identified])
 
+    def sizes(self) -> Ints:
+        return self.units().totals(self._records[self.kept]).astype(np.int64)
+
     def summary(self) -> str | None:
-        if not self.counts:
-            return None
-        text = f"Left out {(~self.kept).sum():,} of {self.kept.size:,} records: {self._reasons()}."
         lost = self._all_units.ids[self._all_units.totals(self.kept[self._identified]) == 0]
+        if not self.counts:
+            empty = f"{len(lost):,} units have only counts of zero, and were left out"
+            return f"{empty} ({some(lost.tolist(), 8)})." if len(lost) else None
+        left_out, total = sum(self.counts.values()), int(self._records.sum())
+        text = f"Left out {left_out:,} of {total:,} records: {self._reasons()}."
         if len(lost):
             text += f" Units lost with them: {len(lost):,} ({some(lost.tolist(), 8)})."
         return text

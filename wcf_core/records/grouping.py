@@ -35,9 +35,6 @@ class Grouping:
         remains = self.totals(records) > 0
         return Grouping((np.cumsum(remains) - 1)[self.codes[records]], self.ids[remains])
 
-    def sizes(self) -> Ints:
-        return np.bincount(self.codes, minlength=len(self))
-
     def totals(self, values: Floats | Bools) -> Floats:
         return np.bincount(self.codes, values, minlength=len(self)).astype(np.float64)
 

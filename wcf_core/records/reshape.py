@@ -12,18 +12,21 @@ from wcf_core.coerce import as_treatment
 from wcf_core.errors import InputError
 from wcf_core.grid import Grid
 from wcf_core.limits import MAX_CELLS, MAX_COVARIATES, MAX_UNITS, check_limit
-from wcf_core.quantiles import grouped_quantiles
 from wcf_core.records.columns import as_names, cell, check_record_count, column, is_blank, numbers
 from wcf_core.records.covariates import unit_covariates
 from wcf_core.records.exclusions import Exclusions
-from wcf_core.records.sizes import size_imbalance, subsamples
+from wcf_core.records.recorded import Recorded
+from wcf_core.records.sizes import size_imbalance
+from wcf_core.records.summaries import Rows, summarised
 from wcf_core.settings import as_seed, check_count
 
 _SPLIT_THE_UNIT = "Correct those records, or add a column to the unit's id that tells them apart."
+_LARGEST_COUNT = 10**12  # far above any population, and thousands of them still add up exactly
 
 
 class Reshaped(NamedTuple):
     arguments: dict[str, Any]
+    recorded: Recorded
     warnings: list[str]
 
 
@@ -46,6 +49,7 @@ def reshape(
     n_draws: int,
     random_state: int | None,
     blocks: Hashable | Iterable[Hashable] | None,
+    counts: Hashable | None,
 ) -> Reshaped:
     keys, covariates = as_names(unit), as_names(covariates)
     _check_arguments(df, keys, outcome, treatment, covariates)
@@ -58,8 +62,9 @@ def reshape(
     block_keys = [column(df, name) for name in as_names(blocks)]
     y = numbers(column(df, outcome))
     w = np.ones(len(df)) if weight is None else _weights(column(df, weight))
+    frequency = None if counts is None else _counts(column(df, counts))
 
-    records = Exclusions(ids)
+    records = Exclusions(ids, frequency)
     records.drop("missing weight", np.isnan(w))
     records.drop("zero weight", w == 0)
     records.drop("missing outcome", np.isnan(y))
@@ -69,7 +74,7 @@ def reshape(
         records.drop("missing block", is_blank(values))
     records.drop_small_units(least)
     kept, units = records.kept, records.units()
-    y, w = y[kept], w[kept]
+    rows = Rows(y[kept], units.codes, w[kept], None if frequency is None else frequency[kept])
 
     check_limit(len(units), MAX_UNITS, "units", "Check that the unit's id is not a record's id.")
     n_quantiles = len(units) * len(grid) * (n_draws if match_sizes else 1)
@@ -78,16 +83,17 @@ def reshape(
         role: units.constant(values[kept], role, _SPLIT_THE_UNIT) for role, values in design.items()
     }
     in_block = [units.constant(values[kept], "block", _SPLIT_THE_UNIT) for values in block_keys]
-    X = unit_covariates([values[kept] for values in attributes], units, w)
-    sizes, draws = units.sizes(), None
+    mass = rows.weight if rows.counts is None else rows.weight * rows.counts
+    X = unit_covariates([values[kept] for values in attributes], units, mass)
+    sizes, matched = records.sizes(), []
     if match_sizes:
-        common = _common_size(sizes, match_sizes)
         rng = np.random.default_rng(as_seed(random_state))
-        draws = _matched_draws(y, w, units.codes, grid, rule, common, n_draws, rng)
+        matched = rows.matched(_common_size(sizes, match_sizes), n_draws, rng)
+    draws, recorded = summarised(rows, matched, grid, rule, units.ids)
     arguments = {
         "X": X,
         "A": per_unit["treatment"],
-        "Q": grouped_quantiles(y, units.codes, grid.levels, w, rule) if draws is None else draws[0],
+        "Q": draws[0],
         "cluster": per_unit.get("cluster"),
         "sample_weight": per_unit.get("sample weight"),
         "blocks": _combined(in_block),
@@ -95,12 +101,12 @@ def reshape(
         "sizes": sizes,
         "grid": grid,
         "treated": treated,
-        "draws": draws,
+        "draws": draws if matched else None,
         "dropped": records.counts,
     }
     A = as_treatment(per_unit["treatment"], treated)
     messages = (records.summary(), None if match_sizes else size_imbalance(sizes, A))
-    return Reshaped(arguments, [message for message in messages if message])
+    return Reshaped(arguments, recorded, [message for message in messages if message])
 
 
 def _check_arguments(
@@ -150,6 +156,17 @@ def _weights(values: pd.Series) -> Floats:
     return w
 
 
+def _counts(values: pd.Series) -> Floats:
+    counts = numbers(values)
+    if (odd := np.flatnonzero((counts < 0) | (counts % 1 > 0) | (counts > _LARGEST_COUNT))).size:
+        raise InputError(
+            f"{cell(values, odd[0])} (cells like it: {odd.size}). A count must be a whole number "
+            f"from 0 to {_LARGEST_COUNT:,}. If the column holds survey weights, give it as the "
+            "weight."
+        )
+    return counts
+
+
 def _least_size(min_size: int, match_sizes: bool | int, n_draws: int) -> int:
     check_count("min_size", min_size, 1)
     check_count("n_draws", n_draws, 1)
@@ -167,18 +184,3 @@ def _common_size(sizes: Ints, match_sizes: bool | int) -> int:
             "any spread. Set a minimum size (min_size, or --min-size) to leave them out."
         )
     return size
-
-
-def _matched_draws(
-    y: Floats,
-    w: Floats,
-    codes: Ints,
-    grid: Grid,
-    rule: str,
-    size: int,
-    n_draws: int,
-    rng: np.random.Generator,
-) -> Floats:
-    order = np.lexsort((w, y, codes))  # so that the draws do not depend on the order of the file
-    picks = (order[rows] for rows in subsamples(codes[order], size, n_draws, rng))
-    return np.stack([grouped_quantiles(y[p], codes[p], grid.levels, w[p], rule) for p in picks])

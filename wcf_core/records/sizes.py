@@ -12,9 +12,10 @@ from wcf_core.arrays import Ints
 
 _MATERIAL_RATIO = 1.1  # below it, size moves a quantile by under a tenth of its small-sample bias
 _BEYOND_CHANCE = 2.5  # standard errors: about one false warning in 80 samples
+_AFFECTED = "the SD, the tails, measures of inequality and the distance to a benchmark"
 
 
-def size_imbalance(sizes: Ints, A: Ints) -> str | None:
+def size_imbalance(sizes: Ints, A: Ints, affected: str = _AFFECTED) -> str | None:
     """A warning's text if the arms' unit sizes differ materially and by more than chance."""
     control, treated = sizes[A == 0], sizes[A == 1]
     if not (control.size and treated.size):
@@ -27,9 +28,8 @@ def size_imbalance(sizes: Ints, A: Ints) -> str | None:
         return None
     return (
         f"Unit sizes differ between the arms: the average is {treated.mean():,.1f} records in "
-        f"treated units and {control.mean():,.1f} in controls. Size alone creates effects on the "
-        "SD, the tails and the distance to a benchmark. Compare units at a common size with "
-        "match_sizes=True (wcf fit --match-sizes)."
+        f"treated units and {control.mean():,.1f} in controls. Size alone creates effects on "
+        f"{affected}. Compare units at a common size with match_sizes=True (wcf fit --match-sizes)."
     )
 
 

@@ -33,6 +33,8 @@ from wcf_core.learners.adaptive.terms import Terms
 from wcf_core.learners.adaptive.two_part import AdaptiveTwoPart
 from wcf_core.learners.held_out import HeldOut
 from wcf_core.learners.trees import Ensemble
+from wcf_core.records.recorded import Recorded
+from wcf_core.runs import Runs
 from wcf_core.units import Units
 
 _CLASSES: dict[str, Any] = {
@@ -52,6 +54,8 @@ _CLASSES: dict[str, Any] = {
     "Member": Member,
     "ParticleBooster": ParticleBooster,
     "Probability": Probability,
+    "Recorded": Recorded,
+    "Runs": Runs,
     "Sample": Sample,
     "Start": Start,
     "Terms": Terms,

@@ -4,9 +4,14 @@ from typing import Any
 
 # What format 2 added to each class, with the values under which a model answers as it did.
 _ADDED_IN_2: dict[str, dict[str, Any]] = {
-    "CrossFit": {"calibration": "aipw", "randomised": False, "covariates": ["list"]},
+    "CrossFit": {
+        "calibration": "aipw",
+        "randomised": False,
+        "covariates": ["list"],
+        "from_records": False,
+    },
     "Terms": {"shared_size": 0},
-    "Units": {"blocks": None, "_kept": None},
+    "Units": {"blocks": None, "_kept": None, "_recorded": None},
 }
 
 

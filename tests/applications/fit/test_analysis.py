@@ -57,13 +57,13 @@ def test_strata_are_quartiles_of_a_number_and_do_not_join_the_covariates(ask):
         load(ask(by="lunch", categorical=("lunch",)))
 
 
-def test_the_unit_table_read_back_gives_the_same_effects(ask, tmp_path):
+def test_the_unit_table_read_back_gives_the_same_curve(ask, tmp_path):
     request = ask(covariates=("lunch", "region"))
     first = analysed(request)
     unit_table(first).to_csv(tmp_path / "units.csv", index=False)
     wide = {"file": tmp_path / "units.csv", "outcome": None, "quantiles": ("q*",)}
     second = analysed(replace(request, treatment="treated", **wide))
-    pd.testing.assert_frame_equal(second.estimates, first.estimates)
+    pd.testing.assert_frame_equal(second.curve.tidy(), first.curve.tidy())
 
 
 def test_known_propensities_unit_weights_and_trimming_reach_the_fit(ask):

@@ -37,7 +37,7 @@ def test_a_paired_experiment(wcf, records, capsys):
     assert counts[["Left out: units in blocks with one arm", "Units analysed"]].tolist() == [2, 20]
 
     units = table("units")
-    units["y"] = units.filter(regex="^q").mean(axis=1)
+    units["y"] = units["unit"].map(records.groupby("unit")["y"].mean())
     rows = table("adjustment").set_index("method")
     for name, terms in {"Raw difference": "", "Least squares": "+ x + C(pair)"}.items():
         fit = smf.ols(f"y ~ treated {terms}", units).fit(cov_type="HC2")
@@ -106,7 +106,7 @@ def test_the_awards_experiment(wcf, data_dir, monkeypatch, capsys):
     assert wcf("fit", "awards.csv", *roles.split()) == 0
     assert "Warning" not in capsys.readouterr().err
     schools = table("units")
-    means = schools.filter(regex="^q").mean(axis=1).groupby([schools.pair, schools.treated]).mean()
+    means = schools["observed_mean"].groupby([schools.pair, schools.treated]).mean()
     gaps = means.unstack().diff(axis=1)[1]
     row = table("estimates").iloc[0]
     by_hand = np.average(gaps, weights=schools.groupby("pair").size())

@@ -145,9 +145,11 @@ def test_format_1_still_opens(name):
 
 
 def test_format_2_still_opens():
-    """A balanced fit in blocks, one of them left out, and its results. Never remake them."""
+    """A balanced fit with records and a block left out, and its results. Never remake them."""
     model = load(FIXTURES / "format_2_blocks.wcf")
     assert model.units_.dropped == {"units in blocks with one arm": 4}
     then = pd.read_csv(FIXTURES / "format_2_results.csv")
-    now = model.effects(by=np.where(np.arange(40) < 24, "early", "late")).tidy()
+    now = model.effects(
+        by=np.where(np.arange(40) < 24, "early", "late"), functionals=["gini"]
+    ).tidy()
     pd.testing.assert_frame_equal(now[list(then)], then, check_dtype=False, rtol=1e-8)

@@ -19,8 +19,10 @@ from wcf_core.inference.outcomes import (
     Outcomes,
     UserFunctionals,
     functional_outcomes,
+    on_the_grid,
     quantile_outcomes,
 )
+from wcf_core.inference.presentation import Presentation
 from wcf_core.inference.randomisation.adjustment import residualize
 from wcf_core.inference.randomisation.assignments import Design, read_design
 from wcf_core.inference.randomisation.differences import BlockedDifference
@@ -43,6 +45,7 @@ class PermutationTest(Result):
 
     _table: pd.DataFrame
     notes: list[str]
+    _presentation: Presentation
 
     def tidy(self) -> pd.DataFrame:
         """List the tests.
@@ -67,13 +70,13 @@ class PermutationTest(Result):
         """
         from wcf_core.plots.p_values import p_value_figure
 
-        return p_value_figure(self._table, list(self._table.columns[:2]))
+        return p_value_figure(self._presentation.apply(self._table), list(self._table.columns[:2]))
 
     def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
         return (
             "Randomisation test",
-            self._table.drop(columns=["n_permutations", "exact"]),
-            self.notes,
+            self._presentation.apply(self._table).drop(columns=["n_permutations", "exact"]),
+            [*self.notes, *self._presentation.notes()],
         )
 
 
@@ -147,9 +150,7 @@ def permutation_test(
     n_draws = possible or int(n_permutations)
     _check_size(possible, n_draws * len(groups) * len(outcomes.names))
 
-    versions = [units.Q] if units.draws is None else units.draws
-    values = np.mean([outcomes.evaluate(Q) for Q in versions], axis=0)
-    outcomes.check_finite(values, "the observed quantiles")
+    values = outcomes.with_measured(on_the_grid(units, outcomes.evaluate))
     resolution = outcomes.resolution(units, values)
     values[:, np.ptp(values, axis=0) <= resolution] = 0.0
     if adjust is not False and adjust is not None:
@@ -191,9 +192,8 @@ def permutation_test(
     drawn = f"all {n_draws:,} assignments" if possible else f"{n_draws:,} random assignments"
     kind = "Studentised difference" if studentize else "Difference"
     adjustment = "" if adjust is False or adjust is None else " of covariate-adjusted residuals"
-    return PermutationTest(
-        table, [f"{design.description}; {drawn}.", f"{kind} in means{adjustment}."]
-    )
+    notes = [f"{design.description}; {drawn}.", f"{kind} in means{adjustment}."]
+    return PermutationTest(table, notes, outcomes.presentation)
 
 
 def _outcomes(
