@@ -13,7 +13,7 @@ from simulations.runner.store import Store
 from simulations.studies import STUDIES
 
 OUTPUT = Path(__file__).parents[2] / "output" / "simulations"
-ACCURACY_STUDIES = [name for name in STUDIES if name != "coverage"]
+ACCURACY_STUDIES = [name for name in STUDIES if name not in ("coverage", "trials")]
 
 
 @pytest.fixture(scope="module")
@@ -74,3 +74,21 @@ def test_a_refit_gives_the_stored_errors(store, method):
     fresh, stored = pd.DataFrame(cell.function(**cell.settings)), store.load([cell])
     assert fresh["law"][0] == pytest.approx(stored["law"][0], rel=0.01)
     assert fresh["tcate"].tolist() == pytest.approx(stored["tcate"].tolist(), rel=0.01)
+
+
+@pytest.mark.parametrize("name", ["coverage", "trials"])
+def test_the_studies_of_inference_are_complete_and_rebuild_their_tables(store, name):
+    study = STUDIES[name]
+    assert not store.missing(study.grid())
+    tables = [b for b in study.report(store.load(study.grid())).blocks if isinstance(b, Table)]
+    assert len(tables) >= 3
+    for table in tables:
+        assert csv_text(table.frame) == (OUTPUT / f"{table.name}.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("case", ["weak150", "sites_clustered", "pairs20"])
+def test_a_trial_drawn_again_gives_its_stored_errors(store, case):
+    (cell,) = (cell for cell in STUDIES["trials"].cells(0) if cell.settings["design"] == case)
+    (fresh,), stored = cell.function(**cell.settings), store.load([cell]).iloc[0]
+    for name in ("error", "half", "error_ols", "half_ols"):
+        assert fresh[name] == pytest.approx(stored[name], abs=0.02 * stored["half"])

@@ -46,6 +46,7 @@ def pooled_effects(fit: CrossFit, functionals: Any, population: Any) -> Effects:
     loadings = unit_loadings(fit, "all")[0].clip(0) * (np.arange(2)[:, None] == units.A)
     people = [_pooled(runs, loading * size) for loading in loadings]
     observed, predicted, mean = _unit_averages(fit, runs, people, measures)
+    predicted = np.where(np.ptp(observed, axis=0) > 0, predicted, observed)  # nothing to predict
 
     # Treatment may change a unit's size, so under the other arm it is that arm's average.
     expected = (loadings @ size / loadings.sum(axis=1))[:, None]

@@ -49,7 +49,8 @@ def test_inequality_between_units_counts_only_when_pooled(calibration):
     }
     for name, row in pooled(model, *truths).iterrows():
         before, after = truths[name](np.sqrt(0.5)), truths[name](0.5)
-        assert abs(row.estimate - after + before) < 3 * row.std_error < 0.2 * before
+        assert abs(row.estimate - after + before) < 3 * row.std_error
+        assert row.p_value < 0.05
         assert abs(row.treated - after) < 2 * row.std_error
 
 
@@ -125,9 +126,8 @@ def test_refusals():
 def test_stars_pupils(data_dir, calibration):
     classrooms = build_classrooms(get_records(DataStore(data_dir)))
     classes = classrooms.table
-    traits = classes[["teacher_years", "urbanicity"]].astype({"urbanicity": "category"})
-    pupils = classrooms.scores.join(traits, on="row")
-    pupils["school"] = classes["school"].to_numpy()[pupils["row"]]
+    traits = classes[["school", "teacher_years", "urbanicity"]].astype({"urbanicity": "category"})
+    pupils = classrooms.scores[["row", "score", "small", "grade"]].join(traits, on="row")
     roles = {"unit": "row", "outcome": "score", "treatment": "small", "cluster": "school"}
     units = Units.from_long(pupils, **roles, covariates=["grade", "teacher_years", "urbanicity"])
     shares = classes.groupby(["school", "grade"])["small"].transform("mean").to_numpy()
@@ -136,3 +136,11 @@ def test_stars_pupils(data_dir, calibration):
     # From a separate implementation of the same formulas.
     assert table.estimate.tolist() == pytest.approx([0.218, 0.193, 0.181, 0.245], abs=0.02)
     assert table.std_error["mean"] == pytest.approx(0.033, abs=0.004)
+
+
+def test_a_line_that_nobody_is_below_has_no_effect():
+    records = villages(60).assign(x=lambda t: t.groupby("unit").y.transform("mean"))
+    model = fitted(records.assign(y=records.y**4), covariates="x")
+    assert model.predict_law(model.units_, 0).atoms.min() < 0
+    row = pooled(model, "below:0").loc["below:0"]
+    assert (row.estimate, row.std_error, row.untreated) == (0, 0, 0)
