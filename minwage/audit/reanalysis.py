@@ -12,7 +12,7 @@ from minwage.replication.analysis import MODERATOR, paper_units, states
 from wcf_core import Units, WassersteinCausalForest
 from wcf_core.arrays import Floats
 
-_REPEATS = 5  # with 51 states, one split into folds moves an estimate by about half its SE
+_REPEATS = 5  # with 51 states, a single split into folds would show in the estimates
 
 DESIGN = (
     "The re-analysis uses this package's default estimator on the paper's table and events. Folds "

@@ -108,8 +108,8 @@ def test_the_report_is_complete_self_contained_and_opens_with_findings(out, sour
     assert all(label in page.text for label in LABELS.values())
     assert html.index("treatment raised a unit") < html.index("<table")
     assert re.findall("<h2>(.*)</h2>", html) == [
-        *("Warnings", "Effects", "Quantiles", "Strata", "Distributions", "Overlap", "Balance"),
-        *("Fit", "Sample", "Command and versions"),
+        *("Warnings", "Effects", "Adjustment", "Quantiles", "Strata", "Distributions", "Overlap"),
+        *("Balance", "Fit", "Sample", "Command and versions"),
     ]
     assert "missing outcome (3)" in page.text
     assert "--by region --reference control --seed 3" in page.text
