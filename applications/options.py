@@ -1,8 +1,25 @@
 """Command-line options that several commands share."""
 
 from pathlib import Path
+from typing import Any
 
 import click
+
+
+class ByTopic(click.Command):
+    """Its help lists the options under `topics`, each a title and the flags that belong to it."""
+
+    def __init__(self, *args: Any, topics: dict[str, str], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.topics = topics
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        records = {p.opts[0]: r for p in self.get_params(ctx) if (r := p.get_help_record(ctx))}
+        for title, flags in self.topics.items():
+            with formatter.section(title):
+                formatter.write_dl([records.pop(flag) for flag in flags.split()])
+        with formatter.section("Other options"):
+            formatter.write_dl(list(records.values()))
 
 
 def _check_jobs(ctx: click.Context, param: click.Parameter, jobs: int) -> int:

@@ -6,7 +6,17 @@ from typing import Any
 
 import click
 
-from applications.options import jobs_option
+from applications.options import ByTopic, jobs_option
+
+_TOPICS = {
+    "The data": "--unit --outcome --quantiles --levels --treatment --treated --covariates "
+    "--categorical --weight --counts --unit-weight --min-size --match-sizes",
+    "The design": "--cluster --blocks --randomized --propensity",
+    "What to estimate": "--functionals --reference --by --pooled --population --target --trim "
+    "--permutations",
+    "The estimator": "--preset --calibration --repeats --seed",
+    "Reading the file": "--missing --encoding --separator --decimal --dates --sheet",
+}
 
 
 def _split(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> tuple[str, ...]:
@@ -37,7 +47,11 @@ def _optional_count(flag: str, text: str) -> Callable[[Any], Any]:
     return click.option(flag, type=click.IntRange(1, 2**31 - 1), metavar="N", help=text)
 
 
-@click.command(short_help="Estimate the effects in your own data, and write a report.")
+@click.command(
+    cls=ByTopic,
+    topics=_TOPICS,
+    short_help="Estimate the effects in your own data, and write a report.",
+)
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @_listed("--unit", "The column, or columns, that identify a unit.")
 @_column("--outcome", "The outcome, in a file with one row a person.")

@@ -10,6 +10,7 @@ import pytest
 
 from applications.cli import main
 from applications.fit import runner
+from applications.fit.command import fit
 from applications.reporting.report import Report
 from wcf_core import Units, WassersteinCausalForest
 from wcf_core.datasets import example_records
@@ -184,3 +185,12 @@ def test_a_run_without_strata_removes_the_earlier_ones(source, earlier):
     assert wcf_fit(source, earlier) == 0
     assert not list(earlier.glob("strata.*"))
     assert (earlier / "model.wcf").exists()
+
+
+def test_the_help_lists_each_option_once_under_a_topic(wcf, capsys):
+    assert wcf("fit", "--help") == 0
+    text = capsys.readouterr().out
+    flags = [flag for param in fit.params for flag in param.opts if flag.startswith("--")]
+    listed = re.findall(r"^  (?:-h, )?(--[a-z-]+)", text, re.MULTILINE)
+    assert sorted(listed) == sorted([*flags, "--help"])
+    assert text.index("The design:") < text.index("  --blocks") < text.index("What to estimate:")
