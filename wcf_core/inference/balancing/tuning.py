@@ -94,4 +94,7 @@ def for_an_experiment(balancer: Balancer, residual: Floats) -> Balancer:
     free = counted.sum() - len(np.unique(balancer.codes[counted > 0])) - 1
     evidence = -0.5 * (free * np.log1p(-explained) + np.log(spread).sum(axis=1))
     share = softmax(evidence) @ _EXPLAINED
-    return replace(balancer, penalty=balancer.unit_penalty * (1 - share) / share)
+    # A chance gap in a few heavy units moves the whole estimate, so it is worth more to close.
+    weight = balancer.sampling.weights
+    evenness = weight.sum() ** 2 / (weight @ weight) / counted.sum()
+    return replace(balancer, penalty=balancer.unit_penalty * (1 - share) / share * evenness)
