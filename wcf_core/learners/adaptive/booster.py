@@ -32,6 +32,8 @@ _SMOOTHING = 0.2
 # In standard errors. The flat start is skipped only if the smooth one leads it beyond any doubt,
 # and trees add no more than chance could.
 _CLEAR_LEAD, _NO_GAIN = 4.0, 2.0
+# Among more held-out units than this, a gain too small to matter would pass for a real one.
+_MOST_WITNESSES = 2000
 _LEAST_SHARE = 0.1  # a start with less mass is not worth doubling the atoms for
 
 
@@ -125,10 +127,8 @@ class _Contest:
         first, first_stop = self._boost(smooth)
         unboosted = [Member(start, Ensemble.of([], start.pattern.shape), 1.0) for start in flat]
         # Covariates clearly matter, and trees find nothing that the smooth start missed.
-        if (
-            first_stop.gain < _NO_GAIN
-            and lead(first_stop.losses, self._losses(unboosted)) > _CLEAR_LEAD
-        ):
+        gain = first_stop.gain * min(_MOST_WITNESSES / first_stop.losses.size, 1) ** 0.5
+        if gain < _NO_GAIN and lead(first_stop.losses, self._losses(unboosted)) > _CLEAR_LEAD:
             return first
         second, second_stop = self._boost(flat, float(first_stop.losses.mean()))
         # The score of a mixture is a parabola in its share, so three points fix it.
