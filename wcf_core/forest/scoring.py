@@ -55,7 +55,7 @@ def compute_scores(fit: CrossFit, outcomes: Outcomes, target: str) -> Scores:
         scores.residuals.values[:, fixed] = 0.0
     notes = [scores.sampling.note(units.treated), *scores.notes]
     if outcomes.learned:
-        notes.append("They include the error in the estimated benchmark.")
+        notes.append("Standard errors include that of the estimated benchmark.")
     return replace(
         scores,
         column=outcomes.column,
