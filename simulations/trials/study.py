@@ -2,6 +2,7 @@
 
 import warnings
 from functools import partial
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from simulations.trials.report import report
 from simulations.trials.rivals import rivals
 from wcf_core import WassersteinCausalForest
 from wcf_core.errors import WCFWarning
+from wcf_core.limits import MIN_PER_ARM
 
 REVISION = 1
 FIRST_SEED = 700_000  # apart from every seed that the estimator was developed on
@@ -52,7 +54,8 @@ def _holds(limits: pd.DataFrame, truth: float) -> int:
 def run_seeds(design: str, method: str, n: int, replication: int) -> list[Row]:
     """How far the seed moves each estimate, in standard errors. The treatment is the real one."""
     everyone, rng = pool(design), np.random.default_rng(FIRST_SEED + replication)
-    units = everyone.subset(rng.permutation(len(everyone)) < n)
+    samples = (everyone.subset(rng.permutation(len(everyone)) < n) for _ in count())
+    units = next(s for s in samples if np.bincount(s.A, minlength=2).min() >= MIN_PER_ARM)
     with warnings.catch_warnings(action="ignore", category=WCFWarning):
         models = (WassersteinCausalForest(random_state=s, n_jobs=1) for s in range(_SEEDS))
         by = pd.concat(model.fit(units).effects().tidy() for model in models).groupby("functional")
