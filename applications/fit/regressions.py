@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
+from wcf_core.arrays import Floats
 from wcf_core.errors import WCFWarning
 from wcf_core.forest.crossfit import CrossFit
 from wcf_core.forest.experiments import blocks_of
@@ -20,7 +21,7 @@ from wcf_core.inference.scores import Residuals, Scores
 
 def plain_estimates(fit: CrossFit) -> pd.DataFrame:
     """The raw difference, and least squares on the covariates and blocks, as rows of `tidy()`."""
-    sampling = Sampling.of(fit.units)
+    sampling, means = Sampling.of(fit.units), _unit_means(fit)
     nothing, columns = (Columns.of(fit.sample.X, c, sampling.weights) for c in ([], fit.covariates))
     largest = max(columns.categories, key=lambda factor: factor.codes.max(), default=None)
     regressions = {
@@ -28,17 +29,23 @@ def plain_estimates(fit: CrossFit) -> pd.DataFrame:
         "Least squares": (columns, blocks_of(fit.units) or largest),
     }
     return pd.concat(
-        _regressed(fit, Balancer.exact(sampling, sampling.weights, *terms)).assign(method=name)
+        _regressed(fit, means, Balancer.exact(sampling, sampling.weights, *terms)).assign(
+            method=name
+        )
         for name, terms in regressions.items()
     )
 
 
-def _regressed(fit: CrossFit, balancer: Balancer) -> pd.DataFrame:
+def _unit_means(fit: CrossFit) -> Floats:
+    """(n, 1), as the estimator observes them."""
+    if fit.from_records and fit.units._recorded is not None:
+        return fit.units._recorded.observed["mean"][:, None]
+    return on_the_grid(fit.units, lambda Q: grid_mean(fit, Q))
+
+
+def _regressed(fit: CrossFit, means: Floats, balancer: Balancer) -> pd.DataFrame:
     """With no predictions to correct, the calibration is the regression itself."""
-    n, recorded = len(fit.units), fit.units._recorded
-    means = on_the_grid(fit.units, lambda Q: grid_mean(fit, Q))
-    if fit.from_records and recorded is not None:
-        means = recorded.observed["mean"][:, None]
+    n = len(fit.units)
     scores = Scores(
         balancer.sampling,
         np.zeros((1, n, 1)),

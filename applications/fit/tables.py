@@ -9,13 +9,13 @@ from applications.fit.analysis import Analysis
 from applications.fit.loading import Data
 from applications.reporting.tables import Table, format_value
 from wcf_core.inference.effects import Effects
+from wcf_core.inference.estimates import ARM_LEVELS
 from wcf_core.inference.presentation import Presentation
 from wcf_core.inference.randomisation.permutation import PermutationTest
 from wcf_core.plots.labels import functional_label
 
 _SHOWN = ["estimate", "std_error", "ci_low", "ci_high", "p_value", "p_adjusted"]
 _ON_THE_ESTIMATES_SCALE = [*_SHOWN[:4], "band_low", "band_high"]
-_LEVELS = ["untreated", "treated"]
 _HEADERS = {"functional": "Effect on", "n": "Units"}
 _ADJUSTED = "Adjusted p-values (Romano-Wolf) allow for every test in this table."
 
@@ -41,7 +41,7 @@ class EstimatesTable(Table):
         rows = Table.rows(replace(self, frame=frame))
         for cells, values in zip(rows, frame.to_dict("records"), strict=True):
             for position, (column, value) in enumerate(values.items()):
-                if column in (*_ON_THE_ESTIMATES_SCALE, *_LEVELS):
+                if column in (*_ON_THE_ESTIMATES_SCALE, *ARM_LEVELS):
                     cells[position] = rounded(value, values.get("std_error", 0))
         return rows
 
@@ -81,7 +81,7 @@ def effects_table(analysis: Analysis) -> Table:
 def levels_table(analysis: Analysis) -> Table:
     return EstimatesTable(
         "Each arm's adjusted level",
-        analysis.overall[["functional", *_LEVELS, "estimate", "std_error"]],
+        analysis.overall[["functional", *ARM_LEVELS, "estimate", "std_error"]],
         name="levels",
         presentation=analysis.presentation,
         note="The average that the same units would have without treatment, and with it.",
@@ -103,7 +103,7 @@ def adjustment_table(analysis: Analysis) -> Table:
         note += " Least squares has no solution, since the covariates determine the treatment."
     return EstimatesTable(
         "What the adjustment did to the effect on the mean",
-        analysis.adjustment[["method", *_LEVELS, *_SHOWN[:5]]],
+        analysis.adjustment[["method", *ARM_LEVELS, *_SHOWN[:5]]],
         name="adjustment",
         note=note,
         latex=True,
@@ -113,7 +113,7 @@ def adjustment_table(analysis: Analysis) -> Table:
 def pooled_table(pooled: Effects, outcome: str) -> Table:
     return EstimatesTable(
         f"Effects on all people's distribution of {outcome}",
-        pooled.tidy()[["functional", *_LEVELS, *_SHOWN[:5]]],
+        pooled.tidy()[["functional", *ARM_LEVELS, *_SHOWN[:5]]],
         name="pooled",
         note="95% intervals, each for its own row. The people of all units are taken together.",
         headers=_HEADERS,

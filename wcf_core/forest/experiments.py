@@ -43,17 +43,16 @@ def in_complete_blocks(units: Units) -> Units:
 
 def known_propensity(values: Any, units: Units) -> Floats | None:
     """The design's own probabilities, or None if they have to be fitted."""
-    named = isinstance(values, str) and values in named_table(units.X)
-    if isinstance(values, str) and not named and values.lower() in RANDOMIZED:
-        return _treated_shares(units)
     if values is None:
         return None if units.blocks is None else _treated_shares(units)
-    if isinstance(values, str) and not named:
+    if isinstance(values, str) and values not in named_table(units.X):
+        if values.lower() in RANDOMIZED:
+            return _treated_shares(units)
         raise InputError(
             f"propensity={values!r} is not a covariate's name. Give 'randomized' for a completely "
             "randomised experiment, one probability, or one for each unit."
         )
-    if not named and np.ndim(values) == 0:
+    if not isinstance(values, str) and np.ndim(values) == 0:
         values = np.full(len(units), values)
     e = as_floats(units.align(values, "propensity"), "propensity")
     bad = np.flatnonzero(~((e > 0) & (e < 1)))

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 N_DRAWS = 2_000  # a p-value near 0.05 then has a Monte Carlo error of 0.005
 _FEW_DEGREES = 30  # below this they widen an interval visibly, and so are printed
-_LEVELS = ["untreated", "treated"]
+ARM_LEVELS = ["untreated", "treated"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,10 +83,10 @@ class Estimates(Result):
             ci_low=low,
             ci_high=high,
             p_value=linear.p_value,
-            **self._extras.drop(columns=_LEVELS, errors="ignore"),
+            **self._extras.drop(columns=ARM_LEVELS, errors="ignore"),
             df=linear.df,
         )
-        levels = self._extras.filter(_LEVELS)
+        levels = self._extras.filter(ARM_LEVELS)
         if not (self._band_within is not None if simultaneous is None else simultaneous):
             return table.join(levels)
         alpha, adjusted = np.empty(len(table)), np.empty(len(table))
@@ -191,7 +191,7 @@ class Estimates(Result):
         labels = self._labels.iloc[plus].assign(**{column: f"{first} - {second}"})
         extras = self._extras.iloc[plus].reset_index(drop=True)
         other = self._extras.iloc[minus].reset_index(drop=True)
-        for name in extras.filter(["plug_in", *_LEVELS]):
+        for name in extras.filter(["plug_in", *ARM_LEVELS]):
             extras[name] -= other[name]
         if column == "stratum":
             nested = "all" in (first, second)

@@ -11,6 +11,7 @@ from scipy.stats import norm
 from applications.reporting.terminal import progress
 from wcf_core import Units, WassersteinCausalForest
 from wcf_core.arrays import Floats
+from wcf_core.inference.estimates import ARM_LEVELS
 
 SEEDS = (0, 1, 2)
 OVERLAP_BAND = (0.05, 0.95)
@@ -108,7 +109,7 @@ def fit_paper(
                 model = model.trim(*OVERLAP_BAND)
             effects = model.effects(reference=spec.reference, by=by, functionals=spec.functionals)
             table = effects.tidy()
-            levels = {name: table.pop(name) for name in ("untreated", "treated")}  # stay last
+            levels = {name: table.pop(name) for name in ARM_LEVELS}  # stay last
             frames.append(table.assign(variant=spec.name, seed=seed, **levels))
             samples[spec.name, seed] = Fitted(model.units_, model.propensity_)
             if spec.name in keep:

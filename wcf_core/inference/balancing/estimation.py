@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from wcf_core.arrays import Bools, Floats, Ints
+from wcf_core.arrays import Floats, Ints
 from wcf_core.inference.balancing.balancer import Balancer
 from wcf_core.inference.balancing.least_squares import LeastSquares
 from wcf_core.inference.balancing.small_sample import adjusted_loadings, moments
@@ -58,11 +58,10 @@ class BalancedRegression:
         self.scores, self.balancer = scores, scores.residuals.balancer
         self.A, self.mass, self.groups = scores.sampling.A, scores.mass[0], scores.sampling.groups
         n = len(self.A)
-        self.no_terms = np.empty((n, 0))
         self.given = _Problem(
             np.arange(n),
             self.balancer.overall,
-            self.balancer.modifiers(self.no_terms),
+            self.balancer.modifiers(np.empty((n, 0))),
             scores.residuals.values,
             scores.values[0],
             scores.untreated[0],
@@ -96,7 +95,7 @@ class BalancedRegression:
         groups = np.unique(self.groups[rows], return_inverse=True)[1]
         loadings = fit.loadings(targets)
         adjusted, df = self._adjusted(problem, loadings, groups)
-        df[~known[:, 0] | ~self._supported(cell, k)] = 0
+        df[~(known[:, 0] & self._supported(cell))] = 0
 
         def parts(loading: Floats) -> sparse.csc_array:
             own = (loading * fit.root[:, None]).T[:, None, :] * problem.residual[:, :J].T
@@ -157,9 +156,9 @@ class BalancedRegression:
                 df[term] = max(found.df, 1.0)
         return adjusted * problem.inflation, df
 
-    def _supported(self, cell: Cell, k: int) -> Bools:
+    def _supported(self, cell: Cell) -> bool:
         enough = min(self.scores.sampling.groups_by_arm(cell.rows)) >= 2
-        return np.full(k, enough and self.balancer.determined_by is None)
+        return enough and self.balancer.determined_by is None
 
 
 def arm_weights(balancer: Balancer, mass: Floats) -> Floats:
