@@ -17,6 +17,7 @@ BUILT_IN = {
     "audit": "applications.studies.audit.command:audit",
     "data": "applications.studies.inventory.command:data",
     "fit": "applications.fit.command:fit",
+    "panel": "applications.panel.command:panel",
     "replicate": "applications.studies.replication.command:replicate",
 }
 

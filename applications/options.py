@@ -1,5 +1,6 @@
 """Command-line options that several commands share."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -56,3 +57,80 @@ study_out_option = click.option(
 from_raw_option = click.option(
     "--from-raw", is_flag=True, help="Build the analysis table from the source microdata."
 )
+
+
+def _split(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(part.strip() for text in given for part in text.split(",") if part.strip())
+
+
+def listed_option(flag: str, text: str, metavar: str = "A,B") -> Callable[[Any], Any]:
+    return click.option(flag, multiple=True, callback=_split, metavar=metavar, help=text)
+
+
+def column_option(flag: str, text: str, required: bool = False) -> Callable[[Any], Any]:
+    return click.option(flag, metavar="COLUMN", required=required, help=text)
+
+
+def choice_option(flag: str, choices: list[str], text: str) -> Callable[[Any], Any]:
+    kind = click.Choice(choices, case_sensitive=False)
+    return click.option(flag, type=kind, default=choices[0], show_default=True, help=text)
+
+
+def count_option(flag: str, least: int, text: str) -> Callable[[Any], Any]:
+    kind = click.IntRange(least, 2**31 - 1)
+    return click.option(
+        flag, type=kind, default=least, metavar="N", help=f"{text} Default {least}."
+    )
+
+
+def optional_count_option(flag: str, text: str) -> Callable[[Any], Any]:
+    return click.option(flag, type=click.IntRange(1, 2**31 - 1), metavar="N", help=text)
+
+
+def out_option(default: str) -> Callable[[Any], Any]:
+    kind = click.Path(file_okay=False, path_type=Path)
+    return click.option(
+        "--out", type=kind, default=default, show_default=True, help="Where to write."
+    )
+
+
+DATA_FLAGS = (
+    "--unit --outcome --quantiles --levels --covariates --categorical --weight --counts "
+    "--unit-weight --min-size --match-sizes"
+)
+READING_FLAGS = "--missing --encoding --separator --decimal --dates --sheet"
+_OWN_DATA = [
+    click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path)),
+    listed_option("--unit", "The column, or columns, that identify a unit."),
+    column_option("--outcome", "The outcome, in a file with one row a person."),
+    listed_option("--quantiles", "In a file of quantiles, their columns, such as 'q*'."),
+    listed_option("--levels", "Quantile levels, or a count of midpoints. Default 25.", "U,V|K"),
+    click.option("--treated", metavar="VALUE", help="The treated value, unless it is 1 or true."),
+    listed_option("--covariates", "Columns fixed before treatment. A * matches any text."),
+    listed_option("--categorical", "Covariates whose numbers are codes, not amounts."),
+    column_option("--weight", "Survey weights of records within their unit."),
+    column_option("--counts", "How many records each row stands for, in a table of counts."),
+    column_option("--unit-weight", "Weights of the units in the average effect."),
+    column_option("--cluster", "Groups of units that are not independent."),
+    listed_option(
+        "--functionals", "More summaries, such as gini,top10,p90/p10,below:2.15.", "NAMES"
+    ),
+    count_option("--min-size", 1, "Leave out units with fewer records."),
+    click.option(
+        "--match-sizes", is_flag=True, help="Subsample every unit to the smallest's size."
+    ),
+    count_option("--seed", 0, "The seed of every random choice."),
+    listed_option("--missing", "Values that stand for a missing answer, such as -9,-99.", "X,Y"),
+    click.option("--encoding", metavar="NAME", help="The text encoding, if it is misjudged."),
+    click.option("--separator", metavar="CHAR", help="The field separator, if it is misjudged."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if in doubt."),
+    click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="If in doubt."),
+    click.option("--sheet", metavar="NAME", help="The Excel sheet, if several fit."),
+]
+
+
+def own_data_options(command: Any) -> Any:
+    """The file and the flags that `wcf fit` and `wcf panel` share."""
+    for option in reversed(_OWN_DATA):
+        command = option(command)
+    return command

@@ -23,7 +23,7 @@ def _names(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) 
     callback=_names,
     metavar="NAMES",
     help="main, default, like-for-like, resolution, factorial, assignment, alignment, propensity, "
-    "nulls, sample-size, coverage, trials, or all.  [default: main]",
+    "nulls, sample-size, coverage, trials, placebo-laws, or all.  [default: main]",
 )
 @click.option(
     "--design",
@@ -39,7 +39,7 @@ def _names(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) 
     multiple=True,
     callback=_names,
     metavar="NAMES",
-    help="Only these of default, paper, causal-drf and drf.",
+    help="Only these of default, paper, causal-drf, drf and panel.",
 )
 @click.option(
     "--replications",

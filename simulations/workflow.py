@@ -74,7 +74,11 @@ def report(out: Path, replications: int | None) -> None:
     if len(comparison):
         print_table(agreement_table(comparison))
     for block in page.blocks():
-        if isinstance(block, Table) and block.name in ("tables/default_law", "tables/trials"):
+        if isinstance(block, Table) and block.name in (
+            "tables/default_law",
+            "tables/trials",
+            "tables/placebo_laws",
+        ):
             print_table(block)
     say(f"\nWrote {out / 'report.html'}, with its tables and figures beside it.")
 

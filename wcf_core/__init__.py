@@ -13,15 +13,19 @@ if TYPE_CHECKING:
     from wcf_core.inference.randomisation.permutation import permutation_test
     from wcf_core.inference.references import AverageOf
     from wcf_core.law import Law
+    from wcf_core.panel.data import Panel
+    from wcf_core.panel.estimator import DifferenceInDifferences
     from wcf_core.units import Units
 
 __version__ = "0.1.0"
 
 __all__ = [
     "AverageOf",
+    "DifferenceInDifferences",
     "Grid",
     "InputError",
     "Law",
+    "Panel",
     "Units",
     "WCFWarning",
     "WassersteinCausalForest",
@@ -31,9 +35,11 @@ __all__ = [
 # Imported on first use, so that the command line can answer before numba has loaded.
 _MODULES = {
     "AverageOf": "inference.references",
+    "DifferenceInDifferences": "panel.estimator",
     "Grid": "grid",
     "InputError": "errors",
     "Law": "law",
+    "Panel": "panel.data",
     "Units": "units",
     "WCFWarning": "errors",
     "WassersteinCausalForest": "estimator",

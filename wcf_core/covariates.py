@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,7 +10,7 @@ import pandas as pd
 
 from wcf_core.arrays import Floats, Ints
 from wcf_core.coerce import as_floats, describe_cell
-from wcf_core.errors import InputError, WCFWarning, some
+from wcf_core.errors import InputError, some, warn
 from wcf_core.limits import MAX_CATEGORIES, MAX_CELLS, MAX_COLUMNS, check_limit
 
 _NUMBERS_AS_OBJECTS = {"decimal", "floating", "integer", "mixed-integer-float", "boolean", "empty"}
@@ -56,11 +55,9 @@ class Covariate:
         codes = pd.Index(self.levels, dtype=object).get_indexer(labels)
         out[np.flatnonzero(codes >= 0), codes[codes >= 0]] = 1.0
         if (unseen := (codes < 0) & ~gaps).any():
-            warnings.warn(
+            warn(
                 f"{unseen.sum()} rows have a level of {self.name!r} that the fit never saw "
-                f"({some(labels[unseen].unique())}). They count as none of its levels.",
-                WCFWarning,
-                stacklevel=4,
+                f"({some(labels[unseen].unique())}). They count as none of its levels."
             )
 
     def named_columns(self, values: pd.Series, drop_first: bool) -> dict[str, Floats]:

@@ -1,5 +1,7 @@
 """What the package raises and warns."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -10,6 +12,14 @@ class InputError(ValueError):
 
 class WCFWarning(UserWarning):
     """The result was computed, but something about the data weakens it."""
+
+
+def warn(message: str) -> None:
+    """Issue a warning that points at the first caller outside this package."""
+    frame, depth = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("wcf_core"):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, WCFWarning, stacklevel=depth)
 
 
 def unknown_name(name: object, known: Iterable[object], what: str = "column") -> InputError:
@@ -28,3 +38,8 @@ def some(labels: Iterable[object], most: int = 5) -> str:
     shown = [repr(label) if isinstance(label, str) else str(label) for label in labels]
     rest = f" and {len(shown) - most:,} more" if len(shown) > most else ""
     return ", ".join(shown[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 unit', or '1,200 units'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -25,6 +25,7 @@ from wcf_core.functionals import is_zero
 from wcf_core.inference.checks import check_choice
 from wcf_core.law import Law, LawLearner, Sample
 from wcf_core.learners import ParticleBooster
+from wcf_core.panel.lookalike import warn_if_a_panel
 from wcf_core.parallel import serial_blas
 from wcf_core.settings import as_seed, check_count, check_number
 from wcf_core.storage import archive
@@ -201,6 +202,8 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         )
         check_arms(sample, units.blocks is not None)
         known = experiments.known_propensity(propensity, units)
+        if known is None and self.preset != "paper":
+            warn_if_a_panel(units)
         plan, seed = self._plan(sample, known, units), as_seed(self.random_state)
         calibration = self.calibration or ("aipw" if self.preset == "paper" else "balanced")
         usual = procedures.usual_repeats(sample) if calibration == "balanced" else 1

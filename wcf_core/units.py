@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,11 +10,12 @@ import pandas as pd
 
 from wcf_core import coerce
 from wcf_core.arrays import Bools
-from wcf_core.errors import InputError, WCFWarning, unknown_name
+from wcf_core.errors import InputError, unknown_name, warn
 from wcf_core.grid import Grid
 from wcf_core.limits import MAX_COVARIATES, MAX_UNITS, check_limit
 from wcf_core.records.recorded import Recorded
-from wcf_core.records.reshape import reshape
+from wcf_core.records.reshape import check_roles, reshape
+from wcf_core.records.sizes import size_imbalance
 
 _PER_UNIT = ("A", "Q", "cluster", "sample_weight", "blocks", "ids", "sizes")
 
@@ -79,7 +79,7 @@ class Units:
         blocks: Any = None,
     ) -> None:
         given = {"X": X, "A": A, "Q": Q, "cluster": cluster, "sample_weight": sample_weight}
-        rows, index = _line_up(given | {"sizes": sizes, "blocks": blocks})
+        rows, index = line_up(given | {"sizes": sizes, "blocks": blocks})
         self.X = _as_covariates(rows["X"])
         self.A = coerce.as_treatment(rows["A"], treated)
         self.Q = coerce.as_quantiles(rows["Q"])
@@ -194,6 +194,7 @@ class Units:
         array([[1., 2., 3.],
                [4., 6., 8.]])
         """
+        check_roles(df, unit, covariates, {"outcome": outcome, "treatment": treatment})
         reshaped = reshape(
             df,
             unit=unit,
@@ -216,8 +217,9 @@ class Units:
         )
         units = Units(**reshaped.arguments)
         units._recorded = reshaped.recorded
-        for message in reshaped.warnings:
-            warnings.warn(message, WCFWarning, stacklevel=2)
+        uneven = None if match_sizes else size_imbalance(reshaped.arguments["sizes"], units.A)
+        for message in filter(None, (reshaped.exclusions.summary(), uneven)):
+            warn(message)
         return units
 
     def __len__(self) -> int:
@@ -313,10 +315,12 @@ class Units:
         return coerce.in_order_of(self.ids if self._labelled else None, values, name)
 
 
-def _line_up(given: dict[str, Any]) -> tuple[dict[str, Any], pd.Index | None]:
-    for name in ("X", "A", "Q"):
+def line_up(given: dict[str, Any]) -> tuple[dict[str, Any], pd.Index | None]:
+    """The arguments that were given, in the order of the first pandas object, and its index."""
+    for name in [name for name in given if name in ("X", "A", "Q", "unit", "time")]:
         if not hasattr(given[name], "__len__") or isinstance(given[name], str):
-            raise InputError(f"{name} is required, with one row a unit. Pass Units, or X, A and Q.")
+            other = " Pass Units, or X, A and Q." if "A" in given else ""
+            raise InputError(f"{name} is required, with one row a unit.{other}")
     given = {name: values for name, values in given.items() if values is not None}
     n = len(given["Q"])
     check_limit(n, MAX_UNITS, "units", "Analyse a random sample of them.")

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from applications.fit.baseline import fit_against_baseline
@@ -11,15 +10,16 @@ from applications.fit.loading import Data
 from applications.fit.randomisation import randomisation_test
 from applications.fit.regressions import plain_estimates
 from applications.fit.request import Request
+from applications.reporting.estimates import adjusted
 from wcf_core.arrays import Floats
 from wcf_core.estimator import WassersteinCausalForest
 from wcf_core.forest.pooled import USUAL
 from wcf_core.inference.effects import Effects, QuantileEffects
 from wcf_core.inference.labels import OVERALL
-from wcf_core.inference.presentation import Presentation
+from wcf_core.inference.presentation import Presentation, value_shares
 from wcf_core.inference.randomisation.permutation import PermutationTest
 from wcf_core.inference.recentred import POOLABLE
-from wcf_core.measures import Measure, number_in_name
+from wcf_core.measures import Measure
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,17 +70,15 @@ def analyse(request: Request, data: Data, reference: str | Floats | None) -> Ana
         model = model.trim(request.trim, 1 - request.trim)
 
     strata = None if data.strata is None else data.strata.loc[model.units_.ids]
-    shares = _shares(model)
+    shares = value_shares(model.units_, model.cross_fit_.from_records)
     functionals = [*shares, *request.functionals]
     effects = model.effects(reference, strata, functionals=functionals, target=request.target)
-    presentation = Presentation.of(model.units_, model.cross_fit_.from_records, set(functionals))
+    presentation = effects._presentation
     curve = model.quantile_effects(target=request.target)
     labels = [label for label in effects.tidy()["stratum"].unique() if label != OVERALL]
     # Two families, so that asking for strata does not change the overall conclusions.
-    overall = _adjusted(effects.select(stratum=OVERALL), presentation)
-    by_stratum = (
-        _adjusted(effects.select(stratum=labels), presentation) if labels else overall.iloc[:0]
-    )
+    overall = adjusted(effects.select(stratum=OVERALL))
+    by_stratum = adjusted(effects.select(stratum=labels)) if labels else overall.iloc[:0]
     equality = effects.test().tidy().query("hypothesis == 'equal strata'")
     tests = pd.concat(
         [
@@ -111,16 +109,6 @@ def analyse(request: Request, data: Data, reference: str | Floats | None) -> Ana
     )
 
 
-def _shares(model: WassersteinCausalForest) -> list[str]:
-    """None for a 0/1 outcome, whose mean says it all."""
-    units = model.units_
-    values = None if units._recorded is None else units._recorded.few_values
-    if values is None or not model.cross_fit_.from_records or np.all(units.sizes == 1):
-        return []
-    few = len(values) > 1 and values.tolist() != [0, 1]
-    return [f"share:{number_in_name(value)}" for value in values] if few else []
-
-
 def _pooled(
     request: Request,
     data: Data,
@@ -134,14 +122,3 @@ def _pooled(
     more = [name for name in functionals if Measure.named(name).kind in POOLABLE]
     population = None if data.population is None else data.population.loc[model.units_.ids]
     return model.pooled_effects([*usual, *more], population=population)
-
-
-def _adjusted(effects: Effects, presentation: Presentation) -> pd.DataFrame:
-    """Rows that the report leaves out are a family of their own."""
-    names = effects.tidy()["functional"]
-    families = names.groupby(names.isin(presentation.hidden))
-    parts = [
-        effects.select(functional=list(rows.unique())).tidy(simultaneous=True).set_axis(rows.index)
-        for _, rows in families
-    ]
-    return pd.concat(parts).sort_index().drop(columns=["band_low", "band_high"])

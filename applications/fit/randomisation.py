@@ -5,9 +5,8 @@ import pandas as pd
 
 from applications.fit.request import Request
 from wcf_core.arrays import Floats
-from wcf_core.errors import InputError
+from wcf_core.errors import InputError, warn
 from wcf_core.estimator import WassersteinCausalForest
-from wcf_core.inference.checks import warn
 from wcf_core.inference.randomisation.permutation import PermutationTest, permutation_test
 
 

@@ -1,33 +1,24 @@
 """The report of a run: findings first, then the evidence, then how it was made."""
 
-import platform
-from importlib.metadata import version
-
 import numpy as np
-import pandas as pd
 
 from applications.fit import sample_tables, tables
 from applications.fit.analysis import Analysis
 from applications.fit.findings import benchmark_name, findings
-from applications.readers.checksum import sha256_of
+from applications.reporting.blocks import provenance, quantile_curve, read_the_warnings
 from applications.reporting.charts import Chart
 from applications.reporting.report import Block, Notice, Report, Section
-from applications.reporting.tables import Table
 from wcf_core.inference.labels import OVERALL
 from wcf_core.inference.references import named_references
 from wcf_core.plots.densities import DensityPanel, density_plot
 from wcf_core.plots.shares import shares_figure
 
-_LIBRARIES = ("wasserstein-causal-forests", "numpy", "scipy", "pandas", "numba", "scikit-learn")
 _MOST_UNITS_DRAWN = 20_000
 
 
 def build_report(analysis: Analysis, warnings: list[str]) -> Report:
     data = analysis.data
-    summary: list[Block] = [findings(analysis)]
-    if warnings:
-        count = "warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
-        summary.append(Notice(f"Read the {count} below before relying on these findings."))
+    summary: list[Block] = [findings(analysis), *read_the_warnings(warnings)]
     summary.append(
         f"{tables.arms_sentence(analysis)} The effects are causal if treatment is as good as "
         "random among units with the same covariates, and one unit's treatment does not affect "
@@ -51,7 +42,9 @@ def build_report(analysis: Analysis, warnings: list[str]) -> Report:
         "Balance": _balance(analysis),
         "Fit": _fit(analysis),
         "Sample": _sample(analysis),
-        "Command and versions": _provenance(analysis),
+        "Command and versions": provenance(
+            analysis.request.command_line(), [analysis.request.file]
+        ),
     }
     about_shape = () if analysis.has_shape else ("Quantiles", "Distributions")
     off_the_page = [block for title in about_shape for block in sections.pop(title)]
@@ -133,16 +126,7 @@ def _randomisation(analysis: Analysis) -> list[Block]:
 
 
 def _quantiles(analysis: Analysis) -> list[Block]:
-    caption = (
-        "The effect on a unit's quantile at each level. A flat curve is a pure shift, and a rising "
-        "one spreads the distribution out. Judge the curve as a whole by the band."
-    )
-    figure = analysis.curve.plot(analysis.data.outcome)
-    return [
-        Chart(caption, figure, "quantile_effects"),
-        tables.curve_table(analysis),
-        tables.tests_table(analysis),
-    ]
+    return [*quantile_curve(analysis.curve, analysis.data.outcome), tables.tests_table(analysis)]
 
 
 def _strata(analysis: Analysis) -> list[Block]:
@@ -232,13 +216,3 @@ def _sample(analysis: Analysis) -> list[Block]:
     if units.X.shape[1]:
         blocks.append(sample_tables.covariates_table(analysis))
     return [text, *blocks]
-
-
-def _provenance(analysis: Analysis) -> list[Block]:
-    request = analysis.request
-    rows = {
-        "Command": request.command_line(),
-        f"SHA-256 of {request.file.name}": sha256_of(request.file),
-        "Python": platform.python_version(),
-    } | {library: version(library) for library in _LIBRARIES}
-    return [Table("What made this report", pd.DataFrame(rows.items(), columns=["item", "value"]))]

@@ -4,18 +4,14 @@ import numpy as np
 import pandas as pd
 
 from applications.fit.analysis import Analysis
+from applications.reporting import blocks
 from applications.reporting.tables import Table
 from wcf_core.forest.experiments import ONE_ARMED
 
 
 def sample_table(analysis: Analysis) -> Table:
     before, after = analysis.data.units, analysis.model.units_
-    rows = [("Rows of data in the file", analysis.data.n_rows)]
-    n_records, counted = analysis.data.n_records, analysis.request.counts is not None
-    rows += [("Records that they stand for", n_records)] if counted else []
-    rows += [(f"Left out: {reason}", count) for reason, count in before.dropped.items()]
-    rows += [("Records used" if counted else "Rows used", n_records - sum(before.dropped.values()))]
-    rows += [("Units", len(before))]
+    rows = [*analysis.data.row_counts.items(), ("Units", len(before))]
     lone = after.dropped.get(ONE_ARMED, 0)
     if before.blocks is not None:
         rows += [(f"Left out: {ONE_ARMED}", lone)]
@@ -23,7 +19,7 @@ def sample_table(analysis: Analysis) -> Table:
         rows += [("Units trimmed", len(before) - lone - len(after))]
     if before.blocks is not None or analysis.request.trim is not None:
         rows += [("Units analysed", len(after))]
-    return Table("From the file to units", pd.DataFrame(rows, columns=["step", "count"]), "sample")
+    return blocks.sample_table(dict(rows))
 
 
 def sizes_table(analysis: Analysis) -> Table:
@@ -54,21 +50,11 @@ def covariates_table(analysis: Analysis) -> Table:
 def unit_table(analysis: Analysis) -> pd.DataFrame:
     """What the estimator saw: one row a unit, under the user's own column names."""
     units, request = analysis.model.units_, analysis.request
-    parts = [units.ids.to_frame(index=False), units.X.reset_index(drop=True)]
-    if units.cluster is not None:
-        parts.append(pd.DataFrame({request.cluster: units.cluster}))
-    if units.blocks is not None:
-        parts.append(pd.DataFrame({",".join(request.blocks): units.blocks}))
-    given = pd.concat(parts, axis=1)
-    given = given.loc[:, ~given.columns.duplicated()]
-    ours = {
+    groups = {request.cluster: units.cluster, ",".join(request.blocks): units.blocks}
+    derived = {
         "treated": units.A,
         "records": units.sizes,
         "unit_weight": units.sample_weight,
         "propensity": analysis.model.propensity_,
-    } | {f"q{level:.6g}": q for level, q in zip(units.grid.levels, units.Q.T, strict=True)}
-    if analysis.model.cross_fit_.from_records and units._recorded is not None:
-        ours |= {f"observed_{name}": values for name, values in units._recorded.observed.items()}
-    derived = pd.DataFrame({name: values for name, values in ours.items() if values is not None})
-    given = given.rename(columns={name: f"{name}_in_file" for name in derived})
-    return pd.concat([given, derived], axis=1)
+    }
+    return blocks.unit_frame(units, groups, derived, analysis.model.cross_fit_.from_records)

@@ -1,49 +1,17 @@
 """The tables of a run."""
 
-from dataclasses import dataclass, field, replace
-
 import numpy as np
 import pandas as pd
 
 from applications.fit.analysis import Analysis
 from applications.fit.loading import Data
-from applications.reporting.tables import Table, format_value
+from applications.reporting.estimates import ADJUSTED, HEADERS, SHOWN, EstimatesTable
+from applications.reporting.tables import Table
 from wcf_core.inference.effects import Effects
 from wcf_core.inference.estimates import ARM_LEVELS
 from wcf_core.inference.presentation import Presentation
 from wcf_core.inference.randomisation.permutation import PermutationTest
 from wcf_core.plots.labels import functional_label
-
-_SHOWN = ["estimate", "std_error", "ci_low", "ci_high", "p_value", "p_adjusted"]
-_ON_THE_ESTIMATES_SCALE = [*_SHOWN[:4], "band_low", "band_high"]
-_HEADERS = {"functional": "Effect on", "n": "Units"}
-_ADJUSTED = "Adjusted p-values (Romano-Wolf) allow for every test in this table."
-
-
-def rounded(value: float, std_error: float) -> str:
-    """To the decimal place of the standard error's second significant digit."""
-    if not 0 < std_error < np.inf:
-        return format_value(value)
-    return f"{value:z,.{int(np.clip(1 - np.floor(np.log10(std_error)), 0, 12))}f}"
-
-
-@dataclass(frozen=True, eq=False)
-class EstimatesTable(Table):
-    """Each row shows the digits that its standard error supports, whatever the outcome's scale.
-
-    The CSV file has every row of the frame; readers see those that mean something.
-    """
-
-    presentation: Presentation = field(default_factory=Presentation)
-
-    def rows(self) -> list[list[str]]:
-        frame = self.presentation.apply(self.frame)
-        rows = Table.rows(replace(self, frame=frame))
-        for cells, values in zip(rows, frame.to_dict("records"), strict=True):
-            for position, (column, value) in enumerate(values.items()):
-                if column in (*_ON_THE_ESTIMATES_SCALE, *ARM_LEVELS):
-                    cells[position] = rounded(value, values.get("std_error", 0))
-        return rows
 
 
 def arm_names(data: Data) -> tuple[str, str]:
@@ -69,11 +37,11 @@ def effects_table(analysis: Analysis) -> Table:
         )
     return EstimatesTable(
         f"Effects on each unit's distribution of {analysis.data.outcome}",
-        analysis.overall[["functional", *_SHOWN]],
+        analysis.overall[["functional", *SHOWN]],
         name="effects",
         presentation=analysis.presentation,
-        note=f"Doubly robust estimates with 95% intervals. {errors} {_ADJUSTED}",
-        headers=_HEADERS,
+        note=f"Doubly robust estimates with 95% intervals. {errors} {ADJUSTED}",
+        headers=HEADERS,
         latex=True,
     )
 
@@ -103,7 +71,7 @@ def adjustment_table(analysis: Analysis) -> Table:
         note += " Least squares has no solution, since the covariates determine the treatment."
     return EstimatesTable(
         "What the adjustment did to the effect on the mean",
-        analysis.adjustment[["method", *ARM_LEVELS, *_SHOWN[:5]]],
+        analysis.adjustment[["method", *ARM_LEVELS, *SHOWN[:5]]],
         name="adjustment",
         note=note,
         latex=True,
@@ -113,10 +81,10 @@ def adjustment_table(analysis: Analysis) -> Table:
 def pooled_table(pooled: Effects, outcome: str) -> Table:
     return EstimatesTable(
         f"Effects on all people's distribution of {outcome}",
-        pooled.tidy()[["functional", *ARM_LEVELS, *_SHOWN[:5]]],
+        pooled.tidy()[["functional", *ARM_LEVELS, *SHOWN[:5]]],
         name="pooled",
         note="95% intervals, each for its own row. The people of all units are taken together.",
-        headers=_HEADERS,
+        headers=HEADERS,
         latex=True,
     )
 
@@ -129,22 +97,9 @@ def randomisation_table(test: PermutationTest, presentation: Presentation) -> Ta
         name="randomisation",
         presentation=presentation,
         note=" ".join(test.notes) + " Adjusted p-values (Westfall-Young) allow for every row.",
-        headers={**_HEADERS, "estimate": "Difference", "n_permutations": "Assignments"},
+        headers={**HEADERS, "estimate": "Difference", "n_permutations": "Assignments"},
         formats={"statistic": "z.2f"},
         latex=True,
-    )
-
-
-def curve_table(analysis: Analysis) -> Table:
-    return EstimatesTable(
-        "Effects at each quantile level",
-        analysis.curve.tidy()[["quantile", *_ON_THE_ESTIMATES_SCALE]],
-        name="quantile_effects",
-        note="95% pointwise intervals, and a 95% band that holds at all levels at once.",
-        headers={"quantile": "Level"},
-        formats={"quantile": ".3g"},
-        latex=True,
-        folded=True,
     )
 
 
@@ -153,11 +108,11 @@ def strata_table(analysis: Analysis) -> Table:
     by_functional = np.argsort(pd.factorize(rows["functional"])[0], kind="stable")
     return EstimatesTable(
         f"Effects by {analysis.request.by}",
-        rows.iloc[by_functional][["functional", "stratum", "n", *_SHOWN]],
+        rows.iloc[by_functional][["functional", "stratum", "n", *SHOWN]],
         name="strata",
         presentation=analysis.presentation,
-        note=f"95% intervals. {_ADJUSTED}",
-        headers=_HEADERS,
+        note=f"95% intervals. {ADJUSTED}",
+        headers=HEADERS,
         latex=True,
         folded=True,
     )

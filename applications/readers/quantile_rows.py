@@ -1,7 +1,8 @@
 """A file with one row a unit and one column a quantile."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,39 @@ import pandas as pd
 from applications.readers.options import note
 from wcf_core.errors import InputError, some
 from wcf_core.grid import Grid
+from wcf_core.panel.data import Panel
 from wcf_core.units import Units
+
+_POSITION = ("position",)  # no column of a file has such a name
 
 
 def units_from_rows(
     frame: pd.DataFrame, quantiles: Sequence[str], grid: Grid | None, unit: list[str], **design: Any
 ) -> Units:
     """`design` names columns as in `Units.from_long`. Without `unit`, line numbers are the ids."""
+    rows, restore = _as_records(frame, quantiles, grid, unit)
+    ids = unit or [frame.index.name]
+    return restore(Units.from_long(rows, unit=ids, outcome=_POSITION, levels=[0.5], **design))
+
+
+def panel_from_rows(
+    frame: pd.DataFrame, quantiles: Sequence[str], grid: Grid | None, **design: Any
+) -> Panel:
+    """`design` names columns as in `Panel.from_long`."""
+    rows, restore = _as_records(frame, quantiles, grid, [*design["unit"], design["time"]])
+    panel = Panel.from_long(rows, outcome=_POSITION, levels=[0.5], **design)
+    panel._layout = replace(panel._layout, rows=restore(panel._layout.rows), rule=None)
+    return panel
+
+
+def _as_records(
+    frame: pd.DataFrame, quantiles: Sequence[str], grid: Grid | None, keys: list[str]
+) -> tuple[pd.DataFrame, Callable[[Units], Units]]:
+    """Each row as a unit's only record, and the way to give those units their quantiles.
+
+    The record's value is the row's position, which comes back as its median. So ids, covariates
+    and exclusions follow the same rules as for records.
+    """
     if grid is None:
         quantiles, grid = _levels_in_names(list(quantiles))
     elif len(grid) != len(quantiles):
@@ -26,16 +53,14 @@ def units_from_rows(
     Q = frame[list(quantiles)]
     is_blank = Q.isna().all(axis=1)
     _check_cells(Q[~is_blank])
-    _check_one_row_each(frame[unit].dropna())
-
-    # As a unit's only record, its row's position comes back as its median. So ids, covariates and
-    # exclusions follow the same rules as for records.
-    position = ("position",)  # no column of a file has such a name
+    _check_one_row_each(frame[list(dict.fromkeys(keys))].dropna())
     rows = frame.copy(deep=False)
-    rows.insert(0, position, np.where(is_blank, np.nan, np.arange(len(frame))))
-    ids = unit or [frame.index.name]
-    units = Units.from_long(rows, unit=ids, outcome=position, levels=[0.5], **design)
-    return units.replace(Q=Q.to_numpy()[units.Q[:, 0].astype(int)], grid=grid, sizes=None)
+    rows.insert(0, _POSITION, np.where(is_blank, np.nan, np.arange(len(frame))))
+
+    def restore(units: Units) -> Units:
+        return units.replace(Q=Q.to_numpy()[units.Q[:, 0].astype(int)], grid=grid, sizes=None)
+
+    return rows, restore
 
 
 def _numbers_in(names: Sequence[str]) -> list[float] | None:
@@ -86,7 +111,9 @@ def _check_cells(Q: pd.DataFrame) -> None:
 def _check_one_row_each(ids: pd.DataFrame) -> None:
     repeated = ids.index[ids.duplicated(keep=False)] if ids.shape[1] else []
     if len(repeated):
+        first = ids.loc[repeated[:1]].astype(object).iloc[0]
+        example = ", ".join(f"{name} {value}" for name, value in first.items())
         raise InputError(
             f"--quantiles needs one row a unit, but ids repeat in {ids.index.name}s "
-            f"{some(repeated)}. Add a column to --unit, or use --outcome for records."
+            f"{some(repeated)} ({example}). Add a column to --unit, or use --outcome for records."
         )

@@ -32,6 +32,9 @@ class Table:
             raise InputError(f"{request!r} matches {len(others) + 1} columns. Name just one.")
         return first
 
+    def optional(self, request: str | None) -> str | None:
+        return None if request is None else self.column(request)
+
 
 def read_table(path: Path, requests: Mapping[str, Kind], options: ReadOptions) -> Table:
     """Read the requested columns. One that is requested twice takes the first request's kind."""

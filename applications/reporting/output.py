@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from applications.checksum import sha256_of
 from applications.reporting.charts import Chart
 from applications.reporting.latex import latex_table
 from applications.reporting.report import Report
@@ -44,14 +45,25 @@ class Output:
         self.path(f"{chart.name}.png").write_bytes(chart.png)
         self.path(f"{chart.name}.pdf").write_bytes(chart.pdf)
 
-    def report(self, name: str, report: Report) -> None:
-        """Write the page, and the files of each table and chart in it that has a name."""
-        self.text(name, report.html())
+    def report(self, name: str, report: Report, list_files: bool = False) -> None:
+        """Write the files of each table and chart that has a name, and then the page.
+
+        `list_files` puts the digest of each file so far in the page's head.
+        """
         for block in report.blocks():
             if isinstance(block, Table) and block.name:
                 self.table(block)
             elif isinstance(block, Chart) and block.name:
                 self.chart(block)
+        listed = self.names() if list_files else []
+        self.text(name, report.html(" ".join(f"{n}:{digest_of(self.path(n))}" for n in listed)))
+
+    def names(self) -> list[str]:
+        return sorted(path.name for path in self._staging.iterdir())
+
+
+def digest_of(path: Path) -> str:
+    return sha256_of(path)[:16]
 
 
 @contextmanager

@@ -47,7 +47,7 @@ class Report:
         for section in self.sections:
             yield from section.blocks
 
-    def html(self) -> str:
+    def html(self, files: str = "") -> str:
         environment = jinja2.Environment(
             loader=jinja2.PackageLoader("applications.reporting"),
             autoescape=True,
@@ -60,6 +60,7 @@ class Report:
         environment.filters["kind"] = _kind
         return environment.get_template("report.html").render(
             report=self,
+            files=files,
             sections=[section for section in self.sections if section.blocks],
             version=__version__,
         )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wcf_core.plots.labels import functional_label
+from wcf_core.plots.labels import functional_label, time_label
 
 _SHORT_LABELS = {
     "sd": "SD",
@@ -81,22 +81,29 @@ class Table:
     latex: bool = False
     folded: bool = False
 
+    @property
+    def shown(self) -> pd.DataFrame:
+        return self.frame
+
     def headings(self) -> list[str]:
-        return [self.headers.get(column, _heading(str(column))) for column in self.frame.columns]
+        return [self.headers.get(column, _heading(str(column))) for column in self.shown.columns]
 
     def rows(self) -> list[list[str]]:
-        specs = [self._spec(column) for column in self.frame.columns]
+        shown = self.shown
+        specs = [self._spec(column) for column in shown.columns]
         return [
-            [self._cell(*cell) for cell in zip(self.frame.columns, row, specs, strict=True)]
-            for row in self.frame.itertuples(index=False, name=None)
+            [self._cell(*cell) for cell in zip(shown.columns, row, specs, strict=True)]
+            for row in shown.itertuples(index=False, name=None)
         ]
 
     def numeric(self) -> list[bool]:
         """For each column, whether it holds numbers and so aligns to the right."""
-        columns = zip(*self.rows(), strict=True) if len(self.frame) else [[]] * self.frame.shape[1]
+        rows = self.rows()
+        columns = zip(*rows, strict=True) if rows else [[]] * self.shown.shape[1]
         return [
             all(
-                _NUMBER.match(cell.lstrip("<")) and not re.search("[a-df-z]", cell)
+                (_NUMBER.match(cell.lstrip("<")) and not re.search("[a-df-z]", cell))
+                or cell.lstrip("-") == "inf"
                 for cell in column
                 if cell
             )
@@ -115,6 +122,8 @@ class Table:
     def _cell(column: str, value: Any, spec: str | None) -> str:
         if column == "functional":
             return functional_label(str(value))
+        if column in ("cohort", "period"):
+            return str(time_label(value))
         if column in _P_VALUES and spec is None and isinstance(value, float) and value < 1e-4:
             return "<0.0001"
         if spec in ("d", ",d") and isinstance(value, float):

@@ -5,6 +5,8 @@ import pandas as pd
 from applications.studies.audit.result import Claim, Verdict, interval_text, sign_verdict
 from minwage.audit.choices import CLUSTERED, EARLY, PUBLISHED, QUIET, TRIMMED
 from minwage.audit.compression import MEASURES
+from minwage.audit.event_page import cleared_levels, spread_over_variants
+from minwage.audit.event_study import BOTTOM, FOLLOWED, EventFit
 from minwage.audit.findings import dating_evidence
 from minwage.audit.reanalysis import DesignFit
 from minwage.data.build import Inputs
@@ -14,11 +16,16 @@ _RISES = {"p10": "tenth percentile", "mean": "mean", "upper_mean": "upper-half m
 
 
 def claims(
-    table: pd.DataFrame, fit: DesignFit, choices: pd.DataFrame, inputs: Inputs | None
+    table: pd.DataFrame,
+    events: EventFit,
+    fit: DesignFit,
+    choices: pd.DataFrame,
+    inputs: Inputs | None,
 ) -> list[Claim]:
     rows = choices.set_index(["specification", "functional"])
     return [
-        *(_rise(name, fit) for name in _RISES),
+        _bottom(events),
+        *(_rise(name, events, fit) for name in _RISES),
         _trimming(rows),
         _placebo(rows),
         _compression(fit, rows),
@@ -42,21 +49,40 @@ def _listed(effects: pd.DataFrame, names: list[str]) -> str:
     return " ".join(f"{functional_label(n)}: {interval_text(effects.loc[n])}." for n in names)
 
 
-def _rise(name: str, fit: DesignFit) -> Claim:
-    effects = {
-        "the default estimator on the paper's covariates": fit.without_year.loc[name],
-        "the re-analysis, which adds the year": fit.effects.loc[name],
-        "least squares with year indicators": fit.regression.loc[name],
-    }
-    verdicts = [sign_verdict(effect, +1) for effect in effects.values()]
-    found = "; ".join(f"{how}, {interval_text(effect)}" for how, effect in effects.items())
-    within_year = ("Neither", "One", "Each")[verdicts[1:].count("holds")]
+def _over_variants(main: pd.Series, events: EventFit, name: str) -> Verdict:
+    """The main specification's verdict, but only in part if another does not share it."""
+    verdict, others = sign_verdict(main, +1), events.variants.query("functional == @name")
+    return "holds in part" if verdict == "holds" and (others["ci_low"] <= 0).any() else verdict
+
+
+def _bottom(events: EventFit) -> Claim:
+    curve, name = events.curve.tidy().set_index("quantile"), FOLLOWED[BOTTOM]
+    band = curve.loc[BOTTOM].copy()
+    band[["ci_low", "ci_high"]] = band[["band_low", "band_high"]].to_numpy()
+    return Claim(
+        "Increases raise the bottom of the wage distribution.",
+        _over_variants(band, events, name),
+        f"Event study, in logs, at level {BOTTOM}: {interval_text(curve.loc[BOTTOM])}. Of the "
+        f"{len(curve)} levels, {cleared_levels(events)} clears the simultaneous band. "
+        f"{spread_over_variants(events, name)}",
+        "The rise is where minimum wages lie. Tested alone, that level has a pre-trend p-value of "
+        f"{events.pretrends[name]:.2f}, and the rise shrinks if states with a federal rise are "
+        "allowed as controls.",
+    )
+
+
+def _rise(name: str, events: EventFit, fit: DesignFit) -> Claim:
+    logs = events.effects.tidy().set_index("functional").loc[name]
+    varied = f" {spread_over_variants(events, name)}" if name in FOLLOWED else ""
     return Claim(
         f"An increase goes with a higher {_RISES[name]} of wages.",
-        _joint(verdicts),
-        f"With state clusters: {found}.",
-        f"{within_year} of the two comparisons within years establishes it. The paper calls it "
-        "an association, not an effect, and so do we.",
+        _over_variants(logs, events, name),
+        f"Event study, in logs: {interval_text(logs)}.{varied} In dollars: "
+        f"{interval_text(events.dollars.loc[name])}. Comparing states within years, the "
+        f"re-analysis gives {interval_text(fit.effects.loc[name])}, and least squares "
+        f"{interval_text(fit.regression.loc[name])}.",
+        "The paper calls its contrast an association. The verdict is the event study's, which "
+        "removes the differences between states.",
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from applications.reporting.report import Section
 from applications.reporting.tables import Table
 from applications.reporting.terminal import progress
 from applications.studies.audit.contents import content_checks
@@ -21,6 +22,8 @@ from minwage.audit import checks, findings, reanalysis
 from minwage.audit.choices import choices, fit_choices
 from minwage.audit.claims import claims
 from minwage.audit.compression import FULL_RATIO, LOWER_RATIO
+from minwage.audit.event_page import event_blocks
+from minwage.audit.event_study import fit_events
 from minwage.data import archive, morg, pinned
 from minwage.data.build import Inputs, StateYears, load_state_years
 from minwage.data.codebook import CODEBOOK
@@ -57,6 +60,8 @@ def audit(run: Run) -> Audit:
             fit = reanalysis.fit_design(table, study.references, run.n_jobs)
         with progress("Varying the choices"):
             varied = choices(study, with_policy, fits, fit, run.n_jobs)
+    with progress("Following states through their increases"):
+        followed = fit_events(table, study.references, with_policy)
     return Audit(
         analysis.DESCRIPTION,
         study.route,
@@ -72,12 +77,13 @@ def audit(run: Run) -> Audit:
             analysis.SCALE,
             [quantiles_table(fit.quantiles)],
         ),
-        claims(table, fit, varied.rows, with_policy),
+        claims(table, followed, fit, varied.rows, with_policy),
         findings=[
             [*findings.fit_findings(fits), *noted],
             *(replace(each, name="audit_differences") for each in study.differences),
         ],
         absent=absent,
+        main_evidence=[Section("Event study", event_blocks(followed))],
     )
 
 

@@ -4,6 +4,7 @@ from simulations.coverage.study import COVERAGE
 from simulations.studies.assignment import ALIGNMENT, ASSIGNMENT, NULLS, PROPENSITY
 from simulations.studies.default import DEFAULT
 from simulations.studies.main import LIKE_FOR_LIKE, MAIN
+from simulations.studies.placebo_laws import PLACEBO_LAWS
 from simulations.studies.resolution import FACTORIAL, RESOLUTION
 from simulations.studies.sample_size import SAMPLE_SIZE
 from simulations.trials.study import TRIALS
@@ -23,5 +24,6 @@ STUDIES = {
         SAMPLE_SIZE,
         COVERAGE,
         TRIALS,
+        PLACEBO_LAWS,
     )
 }

@@ -38,14 +38,14 @@ def run_case(design: str, method: str, replication: int) -> list[Row]:
     mean = table.loc["mean"]
     row = {"error": mean["estimate"] - EFFECT, "half": mean["ci_high"] - mean["estimate"]}
     for name, truth in _TRUTH.items():
-        row[f"cover_{name}"] = _holds(table.loc[[name], ["ci_low", "ci_high"]], truth)
-    row["cover_band"] = _holds(curve[["band_low", "band_high"]], EFFECT)
+        row[f"cover_{name}"] = holds(table.loc[[name], ["ci_low", "ci_high"]], truth)
+    row["cover_band"] = holds(curve[["band_low", "band_high"]], EFFECT)
     for name, rival in rivals(units).items():
         row |= {f"error_{name}": rival.estimate - EFFECT, f"half_{name}": rival.half_width}
     return [row]
 
 
-def _holds(limits: pd.DataFrame, truth: float) -> int:
+def holds(limits: pd.DataFrame, truth: float) -> int:
     """An infinite interval counts as a miss, or refusing to answer would pass for honesty."""
     low, high = limits.to_numpy().T
     return int(np.all((low <= truth) & (truth <= high) & np.isfinite(high - low)))

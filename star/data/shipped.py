@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from applications.readers.checksum import sha256_of
+from applications.checksum import sha256_of
 from applications.reporting.output import staged
 from applications.studies.data.flow import SampleFlow, Step
 from applications.studies.sources.provenance import Input

@@ -10,6 +10,7 @@ import wcf_core
 from applications import plots
 from applications.cli import main
 from applications.fit.command import fit
+from applications.panel.command import panel
 from applications.reporting.charts import Chart
 from wcf_core.inference.diagnostics import Balance, Overlap
 from wcf_core.inference.effects import Effects
@@ -21,19 +22,35 @@ def page(name):
     return (DOCS / name).read_text(encoding="utf-8")
 
 
-@pytest.mark.filterwarnings("ignore::wcf_core.errors.WCFWarning")
-def test_the_tutorial_runs_and_its_claims_hold(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(Chart, "_render", lambda *_: b"")  # slow, and covered by test_command
+def run_page(name):
     names = {}
-    for language, code in re.findall(r"```(\w+)\n(.*?)```", page("tutorial.md"), re.DOTALL):
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", page(name), re.DOTALL):
         if language == "python":
             exec(code, names)
             continue
         with pytest.raises(SystemExit) as stop:
             main(shlex.split(code.replace("\\\n", " "))[1:])
         assert stop.value.code == 0
+    return names
 
+
+@pytest.mark.filterwarnings("error::wcf_core.errors.WCFWarning")
+def test_the_panel_example_runs_and_finds_its_effect(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    found = run_page("panel.md")["model"].effects().tidy().set_index("functional")
+    for name, truth in {"p10": 0.08, "mean": 0.025, "p90": 0}.items():
+        assert abs(found.at[name, "estimate"] - truth) < 3 * found.at[name, "std_error"] < 0.07
+    assert pd.read_csv("wages/estimates.csv")["estimate"].tolist() == pytest.approx(
+        found["estimate"].tolist()
+    )
+    assert Path("wages/event_study.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.filterwarnings("ignore::wcf_core.errors.WCFWarning")
+def test_the_tutorial_runs_and_its_claims_hold(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Chart, "_render", lambda *_: b"")  # slow, and covered by test_command
+    names = run_page("tutorial.md")
     overall = names["table"].query("stratum == 'all'").set_index("functional")
     for name, truth in {"mean": 3, "sd": -2}.items():
         assert abs(overall.at[name, "estimate"] - truth) < 3 * overall.at[name, "std_error"]
@@ -48,9 +65,10 @@ def test_the_tutorial_runs_and_its_claims_hold(tmp_path, monkeypatch):
     assert written.tolist() == pytest.approx(names["model"].effects().tidy()["estimate"].tolist())
 
 
-def test_every_option_of_the_command_is_documented():
-    options = {flag for param in fit.params for flag in param.opts if flag.startswith("--")}
-    assert set(re.findall(r"`(--[a-z-]+)", page("own-data.md"))) == options
+def test_every_option_of_the_commands_is_documented():
+    of_fit, of_panel = ({f for p in c.params for f in p.opts if f[0] == "-"} for c in (fit, panel))
+    assert set(re.findall(r"`(--[a-z-]+)", page("own-data.md"))) == of_fit
+    assert of_panel - of_fit <= set(re.findall(r"`(--[a-z-]+)", page("panel.md"))) <= of_panel
 
 
 def test_the_reference_covers_every_public_name_method_and_parameter():

@@ -13,7 +13,8 @@ from simulations.runner.store import Store
 from simulations.studies import STUDIES
 
 OUTPUT = Path(__file__).parents[2] / "output" / "simulations"
-ACCURACY_STUDIES = [name for name in STUDIES if name not in ("coverage", "trials")]
+TABLES_ON_INFERENCE = {"coverage": 3, "trials": 3, "placebo-laws": 1}
+ACCURACY_STUDIES = [name for name in STUDIES if name not in TABLES_ON_INFERENCE]
 
 
 @pytest.fixture(scope="module")
@@ -76,12 +77,12 @@ def test_a_refit_gives_the_stored_errors(store, method):
     assert fresh["tcate"].tolist() == pytest.approx(stored["tcate"].tolist(), rel=0.01)
 
 
-@pytest.mark.parametrize("name", ["coverage", "trials"])
+@pytest.mark.parametrize("name", TABLES_ON_INFERENCE)
 def test_the_studies_of_inference_are_complete_and_rebuild_their_tables(store, name):
     study = STUDIES[name]
     assert not store.missing(study.grid())
     tables = [b for b in study.report(store.load(study.grid())).blocks if isinstance(b, Table)]
-    assert len(tables) >= 3
+    assert len(tables) >= TABLES_ON_INFERENCE[name]
     for table in tables:
         assert csv_text(table.frame) == (OUTPUT / f"{table.name}.csv").read_text(encoding="utf-8")
 
@@ -92,3 +93,15 @@ def test_a_trial_drawn_again_gives_its_stored_errors(store, case):
     (fresh,), stored = cell.function(**cell.settings), store.load([cell]).iloc[0]
     for name in ("error", "half", "error_ols", "half_ols"):
         assert fresh[name] == pytest.approx(stored[name], abs=0.02 * stored["half"])
+
+
+def test_placebo_laws_are_covered_and_repeat_their_stored_draws(store, data_dir):
+    table = pd.read_csv(OUTPUT / "tables/placebo_laws.csv")
+    assert (table.loc[:, "mean":"event_band"] >= 92).all(axis=None)
+    assert (table.filter(like="rejects") <= 8).all(axis=None)
+    cells = STUDIES["placebo-laws"].grid()
+    stored = store.load(cells).set_index("key")
+    missed = stored.index[stored["quantile_band"] == 0][:3]  # a covered draw would show less
+    for cell in (cell for cell in cells if cell.key in missed):
+        (fresh,) = cell.function(**cell.settings)
+        assert fresh == stored.loc[cell.key, list(fresh)].to_dict()

@@ -7,9 +7,8 @@ import numpy as np
 from wcf_core.arrays import Floats
 from wcf_core.coerce import as_floats
 from wcf_core.covariates import named_table
-from wcf_core.errors import InputError, some
+from wcf_core.errors import InputError, some, warn
 from wcf_core.inference.balancing.columns import Factor
-from wcf_core.inference.checks import warn
 from wcf_core.inference.labels import encode
 from wcf_core.inference.sampling import Sampling
 from wcf_core.units import Units

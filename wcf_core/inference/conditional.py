@@ -13,9 +13,8 @@ from wcf_core.covariates import (
     completed,
     named_columns,
 )
-from wcf_core.errors import InputError, some
+from wcf_core.errors import InputError, some, warn
 from wcf_core.inference.cells import Cell
-from wcf_core.inference.checks import warn
 from wcf_core.inference.effects import tabulate
 from wcf_core.inference.estimates import Estimates
 from wcf_core.inference.labels import MAX_STRATA
@@ -36,7 +35,9 @@ class ConditionalEffects(Estimates):
     `test()` asks whether each functional's effect is the same at all of them.
     """
 
-    _band_within = "functional"
+    @property
+    def _band_within(self) -> str:
+        return "functional"
 
     def _hypotheses(self) -> list[tuple[dict[str, Any], Linear]]:
         return [

@@ -10,8 +10,7 @@ import pandas as pd
 
 from wcf_core.arrays import Bools, Floats, Ints
 from wcf_core.covariates import as_numbers, named_columns, named_table
-from wcf_core.errors import some
-from wcf_core.inference.checks import warn
+from wcf_core.errors import some, warn
 from wcf_core.inference.display import Result
 from wcf_core.inference.labels import unit_weights
 from wcf_core.inference.sampling import Sampling

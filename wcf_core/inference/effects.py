@@ -21,12 +21,14 @@ class Effects(Estimates):
 
     def _hypotheses(self) -> list[tuple[dict[str, Any], Linear]]:
         hypotheses = [({"hypothesis": "no effect", "functional": "all"}, self._linear)]
-        in_stratum = (self._labels["stratum"] != OVERALL).to_numpy()
-        if len(self._rows_by("stratum").keys() - {OVERALL}) < 2:
+        group = self._labels.columns[1]
+        in_group = ~self._labels[group].isin([OVERALL]).to_numpy()
+        if len(self._rows_by(group).keys() - {OVERALL}) < 2:
             return hypotheses
+        equal = "equal strata" if group == "stratum" else f"equal {group}s"
         for functional, rows in self._rows_by("functional").items():
-            gaps = self._deviations(rows[in_stratum[rows]])
-            hypotheses.append(({"hypothesis": "equal strata", "functional": functional}, gaps))
+            gaps = self._deviations(rows[in_group[rows]])
+            hypotheses.append(({"hypothesis": equal, "functional": functional}, gaps))
         return hypotheses
 
 
@@ -36,16 +38,18 @@ class QuantileEffects(Estimates):
     `test()` asks whether there is no effect anywhere, and whether it is a pure location shift.
     """
 
-    _band_within = "stratum"
+    @property
+    def _band_within(self) -> str:
+        return self._labels.columns[1]
 
     def _hypotheses(self) -> list[tuple[dict[str, Any], Linear]]:
         hypotheses = []
-        for stratum, rows in self._rows_by("stratum").items():
+        for label, rows in self._rows_by(self._band_within).items():
             for name, linear in (
                 ("no effect", self._linear.take(rows)),
                 ("location shift", self._deviations(rows)),
             ):
-                hypotheses.append(({"hypothesis": name, "stratum": stratum}, linear))
+                hypotheses.append(({"hypothesis": name, self._band_within: label}, linear))
         return hypotheses
 
 

@@ -41,8 +41,12 @@ class Estimates(Result):
     _presentation: Presentation = field(default_factory=Presentation)
     _moderator: str = "Moderator"  # names the axis of a curve along one
 
-    # A curve has a band by default, and one for each value of this label.
-    _band_within: ClassVar[str | None] = None
+    _about_tests: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def _band_within(self) -> str | None:
+        """A curve has a band by default, and one for each value of this label."""
+        return None
 
     def tidy(
         self,
@@ -118,7 +122,7 @@ class Estimates(Result):
         from wcf_core.plots.curves import moderator_figure, quantile_figure
         from wcf_core.plots.effects import effects_figure
 
-        numeric = self._labels.select_dtypes("number")
+        numeric, outcome = self._labels.select_dtypes("number"), self._presentation.scaled(outcome)
         if "quantile" in numeric:
             return quantile_figure(self.tidy(level, simultaneous=True), outcome, level)
         if "moderator" in numeric:
@@ -185,8 +189,7 @@ class Estimates(Result):
         ('p90 - p10', True)
         """
         column, first, second = self._contrast_column(first, second, pair)
-        groups = self._rows_by(column)
-        plus, minus = groups[first], groups[second]
+        plus, minus = self._matched_rows(column, first, second)
         identity = sparse.eye_array(len(self._labels), format="csr")
         labels = self._labels.iloc[plus].assign(**{column: f"{first} - {second}"})
         extras = self._extras.iloc[plus].reset_index(drop=True)
@@ -228,7 +231,7 @@ class Estimates(Result):
             {**labels, **joint_test(linear, n_draws, random_state)}
             for labels, linear in self._hypotheses()
         ]
-        return JointTests(pd.DataFrame(rows))
+        return JointTests(pd.DataFrame(rows), self._about_tests)
 
     def covariance(self) -> pd.DataFrame:
         """Give the estimates' covariance matrix.
@@ -268,6 +271,15 @@ class Estimates(Result):
             return {None: np.arange(len(self._labels))}
         codes, labels = pd.factorize(self._labels[column])
         return {label: np.flatnonzero(codes == code) for code, label in enumerate(labels.tolist())}
+
+    def _matched_rows(self, column: str, first: Any, second: Any) -> tuple[Ints, Ints]:
+        """The rows of the two labels that agree in every other column, pair by pair."""
+        groups = self._rows_by(column)
+        others = pd.MultiIndex.from_frame(self._labels.assign(**{column: 0}))
+        partner = others[groups[second]].get_indexer(others[groups[first]])
+        if (partner < 0).all():
+            raise InputError(f"{first!r} and {second!r} share no other label. Choose another pair.")
+        return groups[first][partner >= 0], groups[second][partner[partner >= 0]]
 
     def _deviations(self, rows: Ints) -> Linear:
         """Each of `rows` that has a finite error, less their average by number of units."""

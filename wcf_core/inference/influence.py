@@ -24,6 +24,7 @@ def from_influence(
     *,
     root: Floats | None = None,
     df: Any = None,
+    resolution: Floats | float = 0.0,
 ) -> T:
     """A result of the class `kind`, with all its bands, contrasts, tests and plots.
 
@@ -31,18 +32,20 @@ def from_influence(
     columns to pass on to `tidy()`. `influence` (n, P) is how far each estimate falls without each
     unit. Errors sum it within the G independent groups, with the factor G / (G - 1) and G - 1
     degrees of freedom. An estimator with better errors, such as a jackknife's, gives their `root`,
-    for which root.T @ root is the covariance, and their `df`.
+    for which root.T @ root is the covariance, and their `df`. Estimates below `resolution` are
+    rounding error.
     """
     table = table.reset_index(drop=True)
     at, value = table.columns.get_loc("estimate"), table["estimate"].to_numpy(dtype=np.float64)
-    totals = sampling.adding_up @ influence
-    G = len(totals)
+    G = sampling.n_groups
+    if root is None:
+        root = sampling.adding_up @ influence * np.sqrt(G / max(G - 1, 1))
     linear = Linear(
         value,
-        sparse.csc_array(totals * np.sqrt(G / max(G - 1, 1)) if root is None else root),
+        sparse.csc_array(root),
         sparse.csc_array(influence),
         np.full(len(table), G - 1 if df is None else df, dtype=np.float64),
-        RELATIVE_RESOLUTION * (np.abs(value) + np.abs(influence).sum(axis=0)),
+        resolution + RELATIVE_RESOLUTION * (np.abs(value) + np.abs(influence).sum(axis=0)),
     )
     extras = table.iloc[:, at + 1 :]
     if "n" not in extras:

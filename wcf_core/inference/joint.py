@@ -21,6 +21,7 @@ class JointTests(Result):
     """Tests that several estimates are all zero, each by its largest absolute t statistic."""
 
     _table: pd.DataFrame
+    _notes: tuple[str, ...] = ()
 
     def tidy(self) -> pd.DataFrame:
         """List the tests.
@@ -46,7 +47,8 @@ class JointTests(Result):
         return p_value_figure(self._table, list(self._table.loc[:, :"statistic"])[:-1])
 
     def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
-        return "Joint tests", self._table, ["Largest absolute t statistic; multiplier bootstrap."]
+        method = "Largest absolute t statistic; multiplier bootstrap."
+        return "Joint tests", self._table, [method, *self._notes]
 
 
 def joint_test(linear: Linear, n_draws: int, random_state: Any) -> dict[str, Any]:

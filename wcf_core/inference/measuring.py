@@ -3,9 +3,8 @@
 import numpy as np
 
 from wcf_core.arrays import Floats
-from wcf_core.errors import some
+from wcf_core.errors import some, warn
 from wcf_core.functionals import Functional
-from wcf_core.inference.checks import warn
 from wcf_core.measures import Measure
 from wcf_core.records.sizes import size_imbalance
 from wcf_core.runs import Runs

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from wcf_core.errors import warn
 from wcf_core.grid import Grid
-from wcf_core.inference.checks import warn
-from wcf_core.measures import BUILT_IN
+from wcf_core.measures import BUILT_IN, number_in_name
 from wcf_core.units import Units
 
 _ABOUT_SHAPE = frozenset({*BUILT_IN, "zero_mass"} - {"mean"})
@@ -22,6 +22,7 @@ class Presentation:
     aliases: dict[str, str] = field(default_factory=dict)
     hidden: frozenset[str] = frozenset()
     note: str = ""
+    logged: bool = False
 
     @classmethod
     def of(cls, units: Units, from_records: bool, asked_for: set[str]) -> Presentation:
@@ -53,6 +54,9 @@ class Presentation:
     def unhidden(self) -> Presentation:
         return replace(self, hidden=frozenset())
 
+    def scaled(self, outcome: str) -> str:
+        return f"the log of {outcome}" if self.logged else outcome
+
     def rename(self, name: object) -> str:
         """Of a functional, or of a contrast between two."""
         return " - ".join(self.aliases.get(part, part) for part in str(name).split(" - "))
@@ -66,3 +70,11 @@ class Presentation:
     def notes(self) -> list[str]:
         others = " The other rows are in tidy()." if self.hidden else ""
         return [self.note + others] if self.note else []
+
+
+def value_shares(units: Units, from_records: bool = True) -> list[str]:
+    """The functionals that describe an outcome of few values. A rate needs none but the mean."""
+    values = units._recorded.few_values if from_records and units._recorded else None
+    if values is None or len(values) < 2 or values.tolist() == [0, 1] or np.all(units.sizes == 1):
+        return []
+    return [f"share:{number_in_name(value)}" for value in values]

@@ -8,8 +8,7 @@ import numpy as np
 from scipy.stats import norm
 
 from wcf_core.arrays import Floats
-from wcf_core.errors import InputError, some
-from wcf_core.inference.checks import warn
+from wcf_core.errors import InputError, some, warn
 from wcf_core.kernels import measures as kinds
 from wcf_core.measures import Measure, measured
 from wcf_core.runs import Runs

@@ -6,10 +6,9 @@ A stratum mean, a kernel average and a linear projection are all this one regres
 import numpy as np
 from scipy import sparse
 
-from wcf_core.errors import some
+from wcf_core.errors import some, warn
 from wcf_core.inference.balancing.estimation import BalancedRegression
 from wcf_core.inference.cells import Cell, CellFit
-from wcf_core.inference.checks import warn
 from wcf_core.inference.linear import Linear
 from wcf_core.inference.score_regression import ScoreRegression
 from wcf_core.inference.scores import Scores

@@ -40,6 +40,10 @@ class Sampling:
         """Codes of the groups that are sampled independently: clusters, or else the units."""
         return np.arange(len(self)) if self.cluster is None else encode(self.cluster)[0]
 
+    @cached_property
+    def n_groups(self) -> int:
+        return int(self.groups.max()) + 1
+
     def count_groups(self, rows: Ints) -> int:
         """Independent groups that carry weight among `rows`."""
         counted = rows if self.weight is None else rows[self.weight[rows] > 0]
@@ -59,4 +63,4 @@ class Sampling:
             sample += ", with sample weights"
         if self.cluster is None:
             return f"{sample}. Standard errors treat units as independent."
-        return f"{sample}. Standard errors are robust to {self.groups.max() + 1:,} clusters."
+        return f"{sample}. Standard errors are robust to {self.n_groups:,} clusters."

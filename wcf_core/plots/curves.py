@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from wcf_core.plots.forest import shared_legend
-from wcf_core.plots.labels import functional_label, stratum_label
+from wcf_core.plots.labels import functional_label, group_labels, stratum_label
 from wcf_core.plots.panels import panel_grid
-from wcf_core.plots.style import INK, PALETTE, styled, wrapped
+from wcf_core.plots.style import INK, MUTED, PALETTE, styled, wrapped
 
 # With fewer points than this, a line would suggest values that were not estimated.
 _LEAST_FOR_A_LINE = 5
@@ -17,10 +17,10 @@ _LEAST_FOR_A_LINE = 5
 
 @styled()
 def quantile_figure(table: pd.DataFrame, outcome: str, level: float) -> Figure:
-    """The effect at each quantile level, in a panel for each stratum."""
-    panels = dict(iter(table.groupby("stratum", sort=False)))
+    """The effect at each quantile level, in a panel for each stratum or event time."""
+    panels = dict(iter(table.groupby(group_labels(table.iloc[:, [1]]), sort=False)))
     single = len(panels) == 1
-    titles = ["" if single and stratum == "all" else stratum_label(stratum) for stratum in panels]
+    titles = ["" if single and name == stratum_label("all") else str(name) for name in panels]
     figure, axes = panel_grid(titles, 2.9 if single else 2.0, sharey=True)
     for ax, rows in zip(axes, panels.values(), strict=True):
         _draw_curve(ax, rows["quantile"], rows, level)
@@ -42,20 +42,41 @@ def moderator_figure(table: pd.DataFrame, moderator: str, ylabel: str, level: fl
     return _finished(figure, moderator, ylabel)
 
 
-def _draw_curve(ax: Axes, x: pd.Series, table: pd.DataFrame, level: float) -> None:
+@styled()
+def event_study_figure(table: pd.DataFrame, outcome: str, level: float) -> Figure:
+    """The effect at each event time, in a panel for each functional."""
+    panels = dict(iter(table.groupby("functional", sort=False)))
+    titles = [functional_label(str(name)) for name in panels]
+    figure, axes = panel_grid(titles, 2.9 if len(panels) == 1 else 1.9)
+    low, high = min(table["event_time"].min(), -1), table["event_time"].max()
+    width = min(7.0, 200 / min(len(panels), 3) / (high - low + 1))
+    for ax, rows in zip(axes, panels.values(), strict=True):
+        _draw_curve(ax, rows["event_time"], rows, level, bar_width=width)
+        ax.plot(-1, 0, "s", color=MUTED, markersize=min(width, 4), label="Base period")
+        ax.axvline(-0.5, color=MUTED, linestyle="--", linewidth=0.7, zorder=1)
+        ax.set_xlim(low - 0.6, high + 0.6)
+        ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
+    return _finished(figure, "Periods since the event", f"Effect on {outcome}")
+
+
+def _draw_curve(
+    ax: Axes, x: pd.Series, table: pd.DataFrame, level: float, bar_width: float | None = None
+) -> None:
+    """A `bar_width` asks for bars, however many points there are."""
     colour, share = PALETTE[0], f"{100 * level:g}%"
     bounded = np.isfinite(table["std_error"])
-    joined = len(table) >= _LEAST_FOR_A_LINE
-    for name, label, alpha in (
-        ("band", f"{share} simultaneous band", 0.15),
-        ("ci", f"{share} pointwise interval", 0.3),
-    ):
+    joined, width = bar_width is None and len(table) >= _LEAST_FOR_A_LINE, bar_width or 7
+    limits = [("band", "simultaneous band", 0.15), ("ci", "pointwise interval", 0.3)]
+    for name, kind, alpha in limits if bounded.any() else []:
+        label = f"{share} {kind}"
         low, high = (table[f"{name}_{end}"].where(bounded) for end in ("low", "high"))
         if joined:
             ax.fill_between(x, low, high, color=colour, alpha=alpha, linewidth=0, label=label)
         else:
-            ax.vlines(x, low, high, color=colour, alpha=alpha, linewidth=7, label=label)
-    ax.plot(x, table["estimate"].where(bounded), "-" if joined else "o", label="Estimate")
+            ax.vlines(x, low, high, color=colour, alpha=alpha, linewidth=width, label=label)
+    if bounded.any():
+        estimate, size = table["estimate"].where(bounded), min(width, 4.5)
+        ax.plot(x, estimate, "-" if joined else "o", markersize=size, label="Estimate")
     if not bounded.all():
         lone = table["estimate"].mask(bounded)
         ax.plot(x, lone, "o", color=colour, markerfacecolor="white", markersize=3, label="No SE")

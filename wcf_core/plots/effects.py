@@ -8,7 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from wcf_core.plots.forest import draw_forest, forest_plot
-from wcf_core.plots.labels import PERCENTILE, functional_label, in_a_sentence, stratum_label
+from wcf_core.plots.labels import (
+    PERCENTILE,
+    functional_label,
+    group_labels,
+    in_a_sentence,
+    time_label,
+)
 from wcf_core.plots.panels import panel_grid
 from wcf_core.plots.style import styled, wrapped
 
@@ -27,14 +33,16 @@ def effects_figure(table: pd.DataFrame, outcome: str, level: float) -> Figure:
     bounded = np.isfinite(table["std_error"])
     frame = table[["estimate"]].join(table[["ci_low", "ci_high"]].where(bounded))
     frame["note"] = np.where(bounded, "", "no SE")
-    # The first column says what is estimated, and the second, if it is a label, for whom.
+    # The first column says what is estimated, and any other labels for whom.
     functionals = table.iloc[:, 0].map(str)
     if table.columns[0] == "quantile":
         functionals = _QUANTILES + functionals
-    whom = pd.Series("all", table.index) if table.columns[1] == "estimate" else table.iloc[:, 1]
-    rows, interval = whom.map(stratum_label), f"{100 * level:g}% interval"
+    whom = table.loc[:, :"estimate"].iloc[:, 1:-1]
+    whom = whom if whom.shape[1] else whom.assign(stratum="all")
+    rows, interval = group_labels(whom), f"{100 * level:g}% interval"
     if rows.nunique() == 1:
-        among = "" if whom.iloc[0] == "all" else f" ({table.columns[1]} {rows.iloc[0]})"
+        named = ", ".join(f"{name} {time_label(value)}" for name, value in whom.iloc[0].items())
+        among = "" if named == "stratum all" else f" ({named})"
         axis = functionals.map(lambda name: f"{_axis_label(name, outcome)}{among}, with {interval}")
         return forest_plot(frame.assign(label=functionals.map(functional_label), panel=axis))
     return _panel_for_each(frame.assign(label=rows), functionals, f"Effect, with {interval}")

@@ -2,6 +2,8 @@
 
 import re
 
+import pandas as pd
+
 FUNCTIONAL_LABELS = {
     "mean": "Mean",
     "sd": "Standard deviation",
@@ -11,6 +13,7 @@ FUNCTIONAL_LABELS = {
     "p90": "90th percentile",
     "reference": "Reference distance",
     "rate": "Rate",
+    "all quantiles": "All quantiles",
     "gini": "Gini coefficient",
     "theil": "Theil index",
     "mean_log": "Mean log",
@@ -52,3 +55,24 @@ def _ordinal(number: str) -> str:
 
 def stratum_label(stratum: object) -> str:
     return "All units" if stratum == "all" else str(stratum)
+
+
+def group_labels(labels: pd.DataFrame) -> pd.Series:
+    """For whom each row is: its stratum or term, or such as 'Cohort 2004, period 2006'."""
+    parts = [
+        values.map(stratum_label)
+        if name in ("stratum", "term")
+        else f"{name} ".replace("_", " ") + values.astype(str)
+        for name, values in labels.astype(object).map(time_label).items()
+    ]
+    joined = pd.concat(parts, axis=1).agg(", ".join, axis=1)
+    return joined if labels.columns[0] in ("stratum", "term") else joined.map(_capitalised)
+
+
+def time_label(value: object) -> object:
+    """A date without the midnight that pandas prints after it."""
+    return str(value).removesuffix(" 00:00:00") if isinstance(value, pd.Timestamp) else value
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

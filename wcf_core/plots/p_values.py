@@ -20,7 +20,7 @@ def p_value_figure(table: pd.DataFrame, label_columns: list[str]) -> Figure:
     """A row for each test, with `p_value` and, if the table has it, `p_adjusted`."""
     shown = table.nsmallest(_MAX_TESTS, "p_value").sort_index()
     labels = [wrapped(_label(row), 44) for row in shown[label_columns].to_dict("records")]
-    lines = max(label.count("\n") + 1 for label in labels)
+    lines = max((label.count("\n") + 1 for label in labels), default=1)
     figure = StyledFigure(figsize=(PAGE_WIDTH, 1.1 + len(shown) * (0.07 + 0.13 * lines)))
     ax = figure.subplots()
     y, alone = np.arange(len(shown)), shown["p_value"].clip(_SMALLEST)

@@ -19,9 +19,9 @@ class Exclusions:
         self.kept = np.ones(len(ids[0]), dtype=bool)
         self._records = self.kept.copy() if frequency is None else np.nan_to_num(frequency, nan=1)
         self.counts: dict[str, int] = {}
-        self._identified = ~np.any([is_blank(key) for key in ids], axis=0)
-        self.drop("missing unit id", ~self._identified)
-        self._all_units = Grouping.of([key[self._identified] for key in ids])
+        self.identified = ~np.any([is_blank(key) for key in ids], axis=0)
+        self.drop("missing unit id", ~self.identified)
+        self.all_units = Grouping.of([key[self.identified] for key in ids])
         if frequency is not None:
             self.drop("missing count", np.isnan(frequency))
             self.drop("zero count", frequency == 0)
@@ -42,20 +42,22 @@ class Exclusions:
 
     def units(self) -> Grouping:
         """The grouping of the records that are still in."""
-        return self._all_units.subset(self.kept[self._identified])
+        return self.all_units.subset(self.kept[self.identified])
 
     def sizes(self) -> Ints:
         return self.units().totals(self._records[self.kept]).astype(np.int64)
 
-    def summary(self) -> str | None:
-        lost = self._all_units.ids[self._all_units.totals(self.kept[self._identified]) == 0]
+    def summary(self, units: str = "units") -> str | None:
+        lost = self.all_units.ids[self.all_units.totals(self.kept[self.identified]) == 0]
         if not self.counts:
-            empty = f"{len(lost):,} units have only counts of zero, and were left out"
+            empty = f"{len(lost):,} {units} have only counts of zero, and were left out"
             return f"{empty} ({some(lost.tolist(), 8)})." if len(lost) else None
         left_out, total = sum(self.counts.values()), int(self._records.sum())
         text = f"Left out {left_out:,} of {total:,} records: {self._reasons()}."
         if len(lost):
-            text += f" Units lost with them: {len(lost):,} ({some(lost.tolist(), 8)})."
+            text += (
+                f" {units.capitalize()} lost with them: {len(lost):,} ({some(lost.tolist(), 8)})."
+            )
         return text
 
     def _reasons(self) -> str:

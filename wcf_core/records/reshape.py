@@ -1,6 +1,6 @@
 """Records to the arguments of `Units`, whose `from_long` documents the rules."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +8,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from wcf_core.arrays import Floats, Ints
-from wcf_core.coerce import as_treatment
 from wcf_core.errors import InputError
 from wcf_core.grid import Grid
 from wcf_core.limits import MAX_CELLS, MAX_COVARIATES, MAX_UNITS, check_limit
@@ -16,7 +15,6 @@ from wcf_core.records.columns import as_names, cell, check_record_count, column,
 from wcf_core.records.covariates import unit_covariates
 from wcf_core.records.exclusions import Exclusions
 from wcf_core.records.recorded import Recorded
-from wcf_core.records.sizes import size_imbalance
 from wcf_core.records.summaries import Rows, summarised
 from wcf_core.settings import as_seed, check_count
 
@@ -27,7 +25,7 @@ _LARGEST_COUNT = 10**12  # far above any population, and thousands of them still
 class Reshaped(NamedTuple):
     arguments: dict[str, Any]
     recorded: Recorded
-    warnings: list[str]
+    exclusions: Exclusions
 
 
 def reshape(
@@ -35,7 +33,7 @@ def reshape(
     *,
     unit: Hashable | Iterable[Hashable],
     outcome: Hashable,
-    treatment: Hashable,
+    treatment: Hashable | None,
     covariates: Hashable | Iterable[Hashable],
     weight: Hashable | None,
     cluster: Hashable | None,
@@ -51,8 +49,8 @@ def reshape(
     blocks: Hashable | Iterable[Hashable] | None,
     counts: Hashable | None,
 ) -> Reshaped:
+    """Without a `treatment`, as in a panel, no unit is treated."""
     keys, covariates = as_names(unit), as_names(covariates)
-    _check_arguments(df, keys, outcome, treatment, covariates)
     grid = _grid(levels, quadrature_weights)
     least = _least_size(min_size, match_sizes, n_draws)
     ids = [column(df, name) for name in keys]
@@ -92,7 +90,7 @@ def reshape(
     draws, recorded = summarised(rows, matched, grid, rule, units.ids)
     arguments = {
         "X": X,
-        "A": per_unit["treatment"],
+        "A": per_unit.get("treatment", np.zeros(len(units))),
         "Q": draws[0],
         "cluster": per_unit.get("cluster"),
         "sample_weight": per_unit.get("sample weight"),
@@ -104,35 +102,32 @@ def reshape(
         "draws": draws if matched else None,
         "dropped": records.counts,
     }
-    A = as_treatment(per_unit["treatment"], treated)
-    messages = (records.summary(), None if match_sizes else size_imbalance(sizes, A))
-    return Reshaped(arguments, recorded, [message for message in messages if message])
+    return Reshaped(arguments, recorded, records)
 
 
-def _check_arguments(
-    df: pd.DataFrame,
-    keys: list[Hashable],
-    outcome: Hashable,
-    treatment: Hashable,
-    covariates: list[Hashable],
+def check_roles(
+    df: pd.DataFrame, unit: Any, covariates: Any, roles: Mapping[str, Hashable]
 ) -> None:
+    """`roles` names the outcome's and the treatment's columns, which can have no other."""
     if not isinstance(df, pd.DataFrame):
         raise InputError(f"The records must be a pandas DataFrame, not a {type(df).__name__}.")
     if len(df) == 0:
         raise InputError("The table has no records.")
-    if not keys:
+    if not as_names(unit):
         raise InputError("Name the column, or columns, that identify a unit.")
     check_record_count(len(df))
+    covariates = as_names(covariates)
     check_limit(len(covariates), MAX_COVARIATES, "covariates", "Keep those that matter.")
-    for role, name in (("outcome", outcome), ("treatment", treatment)):
+    taken: dict[Hashable, str] = {}
+    for role, name in roles.items():
         column(df, name)
         if name in covariates:
             raise InputError(
                 f"{name!r} is both the {role} and a covariate. Covariates must be fixed before "
                 "treatment: remove it from them."
             )
-    if outcome == treatment:
-        raise InputError(f"{outcome!r} is both the outcome and the treatment. Name two columns.")
+        if (other := taken.setdefault(name, role)) != role:
+            raise InputError(f"{name!r} is both the {other} and the {role}. Name two columns.")
 
 
 def _combined(keys: list[pd.Series]) -> pd.Series | None:

@@ -10,12 +10,12 @@ import numpy as np
 
 from wcf_core.arrays import Ints
 
-_MATERIAL_RATIO = 1.1  # below it, size moves a quantile by under a tenth of its small-sample bias
-_BEYOND_CHANCE = 2.5  # standard errors: about one false warning in 80 samples
-_AFFECTED = "the SD, the tails, measures of inequality and the distance to a benchmark"
+MATERIAL_RATIO = 1.1  # below it, size moves a quantile by under a tenth of its small-sample bias
+BEYOND_CHANCE = 2.5  # standard errors: about one false warning in 80 samples
+AFFECTED = "the SD, the tails, measures of inequality and the distance to a benchmark"
 
 
-def size_imbalance(sizes: Ints, A: Ints, affected: str = _AFFECTED) -> str | None:
+def size_imbalance(sizes: Ints, A: Ints, affected: str = AFFECTED) -> str | None:
     """A warning's text if the arms' unit sizes differ materially and by more than chance."""
     control, treated = sizes[A == 0], sizes[A == 1]
     if not (control.size and treated.size):
@@ -24,12 +24,12 @@ def size_imbalance(sizes: Ints, A: Ints, affected: str = _AFFECTED) -> str | Non
     inverse = (1 / control, 1 / treated)
     low, high = sorted(arm.mean() for arm in inverse)
     noise = np.sqrt(sum(arm.var() / arm.size for arm in inverse))
-    if high < _MATERIAL_RATIO * low or high - low < _BEYOND_CHANCE * noise:
+    if high < MATERIAL_RATIO * low or high - low < BEYOND_CHANCE * noise:
         return None
     return (
         f"Unit sizes differ between the arms: the average is {treated.mean():,.1f} records in "
         f"treated units and {control.mean():,.1f} in controls. Size alone creates effects on "
-        f"{affected}. Compare units at a common size with match_sizes=True (wcf fit --match-sizes)."
+        f"{affected}. Compare units at a common size with match_sizes=True."
     )
 
 

@@ -156,6 +156,7 @@ def audit_report(title: str, audit: Audit, checks: list[Check], provenance: Tabl
         [audit.description, verdict(checks)],
         [
             Section("Claims", [claims_table(audit)]),
+            *audit.main_evidence,
             Section(
                 "Re-analysis",
                 [

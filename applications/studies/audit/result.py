@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from applications.reporting.report import Block
+from applications.reporting.report import Block, Section
 from applications.studies.data.flow import SampleFlow
 from applications.studies.data.hashes import array_sha256
 from applications.studies.sources.provenance import Input
@@ -100,6 +100,7 @@ class Audit:
 
     `absent` says which findings need files that this run did not have. `shipped` lists inputs
     that ship with the package, as provenance rows. Files from the data store are added to them.
+    `main_evidence` holds sections of the study's own, which come straight after the claims.
     """
 
     description: str
@@ -114,3 +115,4 @@ class Audit:
     findings: Sequence[Block] = ()
     absent: Sequence[str] = ()
     shipped: Sequence[Input] = ()
+    main_evidence: Sequence[Section] = ()

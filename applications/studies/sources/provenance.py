@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass, fields
 
 import pandas as pd
 
-from applications.readers.checksum import sha256_of
+from applications.checksum import sha256_of
 from applications.reporting.tables import Table
 from applications.studies.sources.store import DataStore
 

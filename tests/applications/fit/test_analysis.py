@@ -7,13 +7,13 @@ import pytest
 
 from applications.fit.analysis import analyse
 from applications.fit.baseline import baseline_scores
-from applications.fit.benchmark import read_benchmark
 from applications.fit.findings import findings
 from applications.fit.loading import load
 from applications.fit.report import build_report
 from applications.fit.request import Request
-from applications.fit.runner import warning_texts
 from applications.fit.sample_tables import unit_table
+from applications.readers.benchmark import read_benchmark
+from applications.reporting.own_run import warning_texts
 from wcf_core import Grid, InputError, Law, WCFWarning
 from wcf_core.datasets import example_records
 from wcf_core.law import Sample
@@ -25,7 +25,14 @@ RECORDS = example_records(120, 15)
 def ask(tmp_path):
     def ask(records=RECORDS, **options):
         records.to_csv(tmp_path / "a.csv", index=False)
-        return Request(tmp_path / "a.csv", "tutoring", ("class_id",), "score", n_jobs=1, **options)
+        return Request(
+            file=tmp_path / "a.csv",
+            treatment="tutoring",
+            unit=("class_id",),
+            outcome="score",
+            n_jobs=1,
+            **options,
+        )
 
     return ask
 

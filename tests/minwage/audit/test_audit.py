@@ -27,6 +27,10 @@ def test_audit_reproduces_its_findings_and_fails_on_a_changed_cell(
         "70 of the 117 events",
         "103 million earners in 1994",
         "US 2016 is 7.23",
+        "Event study, in logs, at level 0.06: +0.043 (95% CI +0.027 to +0.059)",
+        "only level 0.06 clears the simultaneous band",
+        "Over 12 specifications it runs from -0.003 to +0.027",
+        "The results at the bottom are fragile",
     ):
         assert finding in page
     assert len(pd.read_stata(tmp_path / "data/minwage/analysis_table.dta")) == 867

@@ -3,10 +3,10 @@
 import numpy as np
 
 from wcf_core.arrays import Floats
+from wcf_core.errors import warn
 from wcf_core.inference.balancing.balancer import Balancer
 from wcf_core.inference.balancing.columns import Columns
 from wcf_core.inference.balancing.estimation import arm_weights
-from wcf_core.inference.checks import warn
 
 _TOLERABLE_GAP = 0.1  # in standard deviations: the usual rule of thumb
 

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from wcf_core.arrays import Bools, Floats, Ints
-from wcf_core.errors import InputError, some
+from wcf_core.errors import InputError, some, warn
 from wcf_core.functionals import is_zero
-from wcf_core.inference.checks import warn
 from wcf_core.inference.display import Result
 from wcf_core.inference.labels import Stratum, strata, unit_weights
 from wcf_core.inference.multiplier import count_step_down

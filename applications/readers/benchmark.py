@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from applications.fit.request import Request
 from applications.readers.headers import positions
 from applications.readers.options import Kind, ReadOptions, note
+from applications.readers.request import DataRequest
 from applications.readers.table import read_table
 from wcf_core.arrays import Floats
 from wcf_core.errors import InputError, some
@@ -25,7 +25,7 @@ _LEVEL_NAMES = ("level", "levels", "u", "p", "quantile", "tau", "probability")
 _LONGEST_BARE_LIST = 100_000  # bytes
 
 
-def read_benchmark(request: Request, grid: Grid) -> str | Floats | None:
+def read_benchmark(request: DataRequest, grid: Grid) -> str | Floats | None:
     """The name of an average of the units, or quantiles on the grid."""
     given = request.reference
     if given is None:
@@ -63,7 +63,7 @@ def _file_and_column(given: str) -> tuple[Path, str | None]:
     return Path(path), column
 
 
-def _from_file(path: Path, column: str | None, request: Request, grid: Grid) -> Floats:
+def _from_file(path: Path, column: str | None, request: DataRequest, grid: Grid) -> Floats:
     if path.stat().st_size < _LONGEST_BARE_LIST:
         vector = _bare_numbers(path.read_text("utf-8-sig", "replace"))
         if vector is not None:

@@ -1,0 +1,1 @@
+"""`wcf panel`: from a file of units over time to a report."""

@@ -1,0 +1,1 @@
+"""Units seen over time: difference in differences for distributions."""
