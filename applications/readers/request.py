@@ -87,7 +87,9 @@ class DataRequest:
     def command_line(self) -> str:
         """The command that gives the same numbers. It names files without their folders."""
         words = ["wcf", self.command, self.file.name]
-        for field in fields(self):
+        shared = [field.name for field in fields(DataRequest)]
+        last = shared[shared.index("reference") :]  # the command's own options go before these
+        for field in sorted(fields(self), key=lambda field: field.name in last):
             value = getattr(self, field.name)
             if field.name in ("file", "out", "n_jobs") or (
                 value == field.default and field.name != "seed"

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from applications.reporting.tables import Table
-from simulations.runner.cells import Cell, Row
+from simulations.runner.cells import Cell, Row, Settings
 from simulations.runner.study import Findings, Study
 from simulations.trials.pools import pool
 from simulations.trials.study import FIRST_SEED, holds
@@ -76,7 +76,8 @@ def run(design: str, method: str, replication: int) -> list[Row]:
 
 
 def _cells(replication: int) -> list[Cell]:
-    settings = ({"design": name, "method": "panel", "replication": replication} for name in DESIGNS)
+    common: Settings = {"method": "panel", "replication": replication}
+    settings = ({"design": name, **common} for name in DESIGNS)
     return [
         Cell("laws", run, each, {"revision": REVISION}, 0.12, _STATE_YEARS) for each in settings
     ]

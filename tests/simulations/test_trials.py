@@ -46,8 +46,8 @@ def test_the_best_rival_is_the_closest_that_every_draw_allowed():
 
 
 def test_no_interval_counts_as_a_miss():
-    assert study._holds(pd.DataFrame([[0.0, 1.0]]), 0.5) == 1
-    assert study._holds(pd.DataFrame([[0.0, 1.0], [-np.inf, np.inf]]), 0.5) == 0
+    assert study.holds(pd.DataFrame([[0.0, 1.0]]), 0.5) == 1
+    assert study.holds(pd.DataFrame([[0.0, 1.0], [-np.inf, np.inf]]), 0.5) == 0
 
 
 def test_cases_that_lack_their_files_are_left_out_with_a_note(offline, wcf, capsys):
