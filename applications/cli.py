@@ -1,5 +1,7 @@
 """The `wcf` command: finds its subcommands and turns expected failures into one line."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -20,6 +22,7 @@ BUILT_IN = {
     "panel": "applications.panel.command:panel",
     "replicate": "applications.studies.replication.command:replicate",
 }
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def _commands() -> dict[str, EntryPoint]:
@@ -64,6 +67,10 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
     """Run `wcf`. Exits 0 on success, 1 if a number or check disagrees, 2 on a user's mistake."""
     # A scheduler's SIGTERM then cleans up as Ctrl-C does.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # The libraries make a million objects that never die, and each collection would visit them all.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _warning_printer()
@@ -84,4 +91,5 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
         _stop(f"Error: {describe(error)}", USER_ERROR)
     finally:
         signal.signal(signal.SIGTERM, previous)
+        gc.set_threshold(*thresholds)
     sys.exit(status if isinstance(status, int) else 0)

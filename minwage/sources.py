@@ -12,7 +12,7 @@ from applications.studies.sources.source import Source
 _RESULTS = "results/applied_study_exploration/"
 _WAGES = f"{PINNED_ARCHIVE}{_RESULTS}primary_state_minwage/data/"
 _NORDIC = f"{ARCHIVE}531477de1c56e694b48c4dbc5210bc7eb77f4b90/{_RESULTS}nordic_benchmark/"
-_POLICY_LICENCE = "none stated; cite Vaghul and Zipperer (2016)"
+_POLICY_LICENCE = "CC0 1.0; cite Vaghul and Zipperer (2016)"
 _EUROSTAT_LICENCE = "Eurostat, reuse with attribution"
 _MORG_LICENCE = "US Census Bureau public-use data; NBER extract"
 
@@ -77,6 +77,7 @@ LATER_CPI = Source(
     "https://fred.stlouisfed.org/graph/fredgraph.csv?id=CPIAUCSL",
     check=deferred("minwage.data.deflator:read_cpi_fred"),
     raw=True,
+    agent=None,  # FRED is reported to leave an agent that it does not know unanswered
 )
 
 

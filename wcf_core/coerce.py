@@ -6,13 +6,17 @@ import numpy as np
 import pandas as pd
 
 from wcf_core.arrays import Floats, Ints
-from wcf_core.errors import InputError, some
+from wcf_core.errors import InputError, some, warn
+from wcf_core.spelling import one_spelling
+from wcf_core.tables import PANDAS, as_pandas
 
-PANDAS = (pd.Series, pd.DataFrame)
+# Far below any real weight, and far above the 5.4e-79 that pandas reads for a SAS file's zero.
+_NEGLIGIBLE = 1e-30
 
 
 def as_floats(values: Any, name: str) -> Floats:
     """A float64 copy, with every kind of missing value as NaN."""
+    values = as_pandas(values, name)
     try:
         cells = np.asarray(values)
     except ValueError as error:
@@ -41,12 +45,17 @@ def describe_cell(values: Any, at: tuple[int, ...]) -> str:
 
 
 def as_vector(values: Any, name: str) -> np.ndarray:
-    cells = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
+    values = as_pandas(values, name)
+    exact = isinstance(getattr(values, "dtype", None), pd.Int64Dtype | pd.UInt64Dtype)
+    cells = np.asarray(values, dtype=object if exact or isinstance(values, list | tuple) else None)
     if cells.ndim == 2 and cells.shape[1] == 1:
         cells = cells[:, 0]
     if cells.ndim != 1:
         raise InputError(f"{name} must hold one value a unit, but has shape {cells.shape}.")
-    return pd.Series(cells).infer_objects().to_numpy() if cells.dtype == object else cells
+    if cells.dtype != object and cells.dtype.kind != "U":
+        return cells
+    plain = one_spelling(pd.Series(cells, dtype=object)).infer_objects().to_numpy()
+    return plain.astype(cells.dtype) if cells.dtype.kind == "U" else plain
 
 
 def as_treatment(values: Any, treated: object = None) -> Ints:
@@ -105,11 +114,47 @@ def as_weights(values: Any) -> Floats:
             f"sample_weight is negative, missing or infinite for {bad.size} of {w.size} units "
             f"(first: row {bad[0]}). Give every unit a finite weight of zero or more."
         )
-    return w
+    return without_negligible(w)
+
+
+def without_negligible(weights: Floats) -> Floats:
+    """A weight of almost nothing is zero. As a record's, it would still set a tail's quantiles."""
+    tiny = np.abs(weights) < _NEGLIGIBLE * np.fmax.reduce(weights, initial=0.0)
+    return np.where(tiny, 0.0, weights) if tiny.any() else weights
+
+
+def check_id_digits(ids: Any, name: object) -> None:
+    """Floats hold whole numbers exactly only up to 2^24, or in double precision 2^53."""
+    kind = getattr(ids.dtype, "numpy_dtype", ids.dtype)
+    if kind not in (np.float32, np.float64):
+        return
+    distinct = np.sort(pd.Series(pd.unique(ids)).dropna().to_numpy(dtype=kind))
+    steps = np.abs(np.spacing(distinct))
+    if not (steps > 1).any():
+        return
+    cause = (
+        f"The ids in {name!r} are too long for the floating-point type that holds them (such as "
+        f"{distinct[steps > 1][0]:.0f}), so their last digits are lost"
+    )
+    remedy = "Make them again from the source, as text or long integers (in Stata, long or double)."
+    if ((np.diff(distinct) <= 2 * steps[1:]) & (steps[1:] > 1)).any():
+        raise InputError(f"{cause}, and different ids have merged. {remedy}")
+    warn(f"{cause}, and different ids may have merged. {remedy}")
+
+
+def combined(keys: list[pd.Series]) -> pd.Series:
+    """One label for each combination of the keys' values."""
+    if len(keys) == 1:
+        return keys[0]
+    return pd.Series(list(map(repr, zip(*(key.tolist() for key in keys), strict=True))))
 
 
 def as_groups(values: Any, name: str) -> np.ndarray:
+    """The columns of a table identify a group together."""
+    if isinstance(values, pd.DataFrame) and values.shape[1] > 1:
+        return combined([pd.Series(as_groups(key, name)) for _, key in values.items()]).to_numpy()
     labels = as_vector(values, name)
+    check_id_digits(labels, name)
     missing = np.flatnonzero(pd.isna(labels))
     if missing.size:
         raise InputError(
@@ -117,23 +162,6 @@ def as_groups(values: Any, name: str) -> np.ndarray:
             f"{missing[0]}). Give each its group, or a label of its own."
         )
     return labels
-
-
-def in_order_of(index: pd.Index | None, values: Any, name: str) -> Any:
-    """Pandas objects are matched to the units by label; anything else by position."""
-    if index is None or not isinstance(values, PANDAS) or values.index.equals(index):
-        return values
-    if not (values.index.is_unique and index.is_unique):
-        cause = "differs from the units' and labels repeat"
-    else:
-        rows = values.index.get_indexer(index)
-        if (rows >= 0).all():
-            return values.iloc[rows]
-        cause = f"lacks the units {some(index[rows < 0])}"
-    raise InputError(
-        f"The index of {name} {cause}, so its rows cannot be matched. "
-        "Index it by unit, or pass .to_numpy() to match by position."
-    )
 
 
 def _is_number(cell: Any) -> bool:

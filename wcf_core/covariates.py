@@ -10,9 +10,14 @@ import pandas as pd
 
 from wcf_core.arrays import Floats, Ints
 from wcf_core.coerce import as_floats, describe_cell
+from wcf_core.dates import dates_as_days
 from wcf_core.errors import InputError, some, warn
 from wcf_core.limits import MAX_CATEGORIES, MAX_CELLS, MAX_COLUMNS, check_limit
+from wcf_core.spelling import spelt
+from wcf_core.tables import as_pandas
 
+_FEW_LEVELS = 10
+_NEARLY_EVERY = 0.8
 _NUMBERS_AS_OBJECTS = {"decimal", "floating", "integer", "mixed-integer-float", "boolean", "empty"}
 
 
@@ -34,7 +39,8 @@ class Covariate:
         if not is_categorical(values):
             numbers = _numbers(values)
             seen = numbers[~np.isnan(numbers)]
-            return cls(name, None, float(np.median(seen)) if seen.size else 0.0, has_gaps)
+            median = float(np.median(seen)) if seen.size else 0.0
+            return cls(name, None, median, seen.size < numbers.size)
         levels = sorted(set(_labels(values).dropna()))
         remedy = "Group them, convert it to numbers, or leave it out if it is an id."
         check_limit(len(levels), MAX_CATEGORIES, f"categories in covariate {name!r}", remedy)
@@ -45,14 +51,16 @@ class Covariate:
         return (1 if self.levels is None else len(self.levels)) + self.has_gaps
 
     def encode(self, values: pd.Series, out: Floats) -> None:
-        gaps = values.isna().to_numpy()
+        numbers = _numbers(values) if self.levels is None else None
+        gaps = values.isna().to_numpy() if numbers is None else np.isnan(numbers)
         if self.has_gaps:
             out[:, -1] = gaps
-        if self.levels is None:
-            out[:, 0] = np.where(gaps, self.median, _numbers(values))
+        if numbers is not None:
+            out[:, 0] = np.where(gaps, self.median, numbers)
             return
         labels = _labels(values)
-        codes = pd.Index(self.levels, dtype=object).get_indexer(labels)
+        known = {spelt(level): code for code, level in enumerate(self.levels or [])}
+        codes = labels.map(known).fillna(-1).to_numpy(dtype=np.int64)
         out[np.flatnonzero(codes >= 0), codes[codes >= 0]] = 1.0
         if (unseen := (codes < 0) & ~gaps).any():
             warn(
@@ -85,6 +93,7 @@ class Encoder:
 
     @classmethod
     def learn(cls, X: Any) -> Encoder:
+        X = as_pandas(X, "X")
         table = _as_table(X)
         covariates = [Covariate.learn(values) for _, values in table.items()]
         width = sum(covariate.width for covariate in covariates)
@@ -100,6 +109,7 @@ class Encoder:
         return np.repeat(np.arange(widths.size), widths)
 
     def encode(self, X: Any) -> Floats:
+        X = as_pandas(X, "X")
         table, names = _as_table(X), [covariate.name for covariate in self.covariates]
         if self.named and isinstance(X, pd.DataFrame):
             if absent := [name for name in names if name not in table.columns]:
@@ -142,18 +152,48 @@ def completed(columns: pd.DataFrame) -> pd.DataFrame:
 
 
 def as_numbers(values: pd.Series) -> Floats | None:
-    """The column as floats, or None if it holds labels."""
-    return None if is_categorical(values) else as_floats(values, f"Covariate {values.name!r}")
+    """The column as floats, with dates as days, or None if it holds labels."""
+    if is_categorical(values):
+        return None
+    return as_floats(dates_as_days(values), f"Covariate {values.name!r}")
 
 
 def is_categorical(values: pd.Series) -> bool:
-    """Text and pandas categoricals are categories; everything else must be numbers."""
+    """Pandas categoricals are categories, and so is text that is neither dates nor amounts."""
+    values = dates_as_days(values)
     kind = pd.api.types.infer_dtype(values, skipna=True)
     if values.dtype == object and kind.startswith("mixed"):
         return all(isinstance(cell, str) for cell in values.dropna())
-    return kind in ("string", "categorical") or (
-        values.dtype == object and kind not in _NUMBERS_AS_OBJECTS
-    )
+    if kind == "string":
+        return not _written_amounts(values)
+    return kind == "categorical" or (values.dtype == object and kind not in _NUMBERS_AS_OBJECTS)
+
+
+def _written_amounts(texts: pd.Series) -> bool:
+    """Whole numbers that units share stay labels: text is a usual way to mark them as codes."""
+    distinct = pd.Series(texts.dropna().unique(), dtype=object)
+    numbers = pd.to_numeric(distinct, errors="coerce").astype(float)
+    if not np.isfinite(numbers).all():
+        return False
+    return bool((numbers % 1).any()) or len(distinct) > max(texts.count() / 2, _FEW_LEVELS)
+
+
+def warn_of_idle_covariates(X: Any) -> None:
+    """Those that look like adjustment, but can give none."""
+    table = named_table(X)
+    if empty := table.columns[table.isna().all()].tolist():
+        warn(
+            f"No unit has a value of {some(empty)}, so nothing is adjusted for there. Check the "
+            "merge that made it; in a workbook, formulas need their stored results."
+        )
+    for name, values in table.items():
+        levels, seen = values.nunique(), values.count()
+        if levels > max(_NEARLY_EVERY * seen, _FEW_LEVELS) and is_categorical(values):
+            warn(
+                f"The covariate {name!r} is a category with {levels:,} levels among {seen:,} "
+                "units, so almost no two can be compared on it. If it holds amounts or dates, "
+                "convert it. If it is an id, leave it out."
+            )
 
 
 def _as_table(X: Any) -> pd.DataFrame:
@@ -169,7 +209,7 @@ def _as_table(X: Any) -> pd.DataFrame:
 
 
 def _numbers(values: pd.Series) -> Floats:
-    numbers = as_floats(values, f"Covariate {values.name!r}")
+    numbers = as_floats(dates_as_days(values), f"Covariate {values.name!r}")
     if (infinite := np.flatnonzero(np.isinf(numbers))).size:
         raise InputError(
             f"Covariate {values.name!r} is infinite at {describe_cell(values, (infinite[0],))}. "
@@ -179,9 +219,4 @@ def _numbers(values: pd.Series) -> Floats:
 
 
 def _labels(values: pd.Series) -> pd.Series:
-    return values.astype(object).map(_spell, na_action="ignore").astype(object)
-
-
-def _spell(level: Any) -> str:
-    """A level as text, with 1 and 1.0 alike: a gap turns a column of whole numbers into floats."""
-    return str(int(level) if isinstance(level, float) and level.is_integer() else level)
+    return values.astype(object).map(spelt, na_action="ignore").astype(object)

@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, clone
 
-from wcf_core.covariates import Encoder
+from wcf_core.covariates import Encoder, warn_of_idle_covariates
 from wcf_core.errors import InputError, unknown_name
 from wcf_core.forest import experiments, procedures
 from wcf_core.forest import propensity as propensities
 from wcf_core.forest.crossfit import CrossFit
-from wcf_core.forest.feasibility import check_arms
+from wcf_core.forest.feasibility import check_arms, check_no_copy_of_treatment
 from wcf_core.forest.questions import InferenceMethods
 from wcf_core.forest.scoring import CALIBRATIONS
 from wcf_core.functionals import is_zero
@@ -47,7 +47,8 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
     learner : law learner, optional
         Replaces the preset's learner of the conditional law.
     propensity : scikit-learn classifier, optional
-        Replaces the preset's model of treatment. Known values go to `fit`.
+        Replaces the preset's model of treatment. Known values go to `fit`. A pipeline that picks
+        columns by name gets the DataFrame of covariates.
     two_part : bool, optional
         Model the units that are zero throughout apart. The default does so when it meets any.
     n_folds : int, optional
@@ -201,6 +202,8 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
             encoder.source if encoder.covariates else None,
         )
         check_arms(sample, units.blocks is not None)
+        check_no_copy_of_treatment(units)
+        warn_of_idle_covariates(units.X)
         known = experiments.known_propensity(propensity, units)
         if known is None and self.preset != "paper":
             warn_if_a_panel(units)
@@ -359,6 +362,7 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
             self.clip,
             self.n_jobs,
             None if units.blocks is None else pd.factorize(units.blocks)[0],
+            units.X if isinstance(units.X, pd.DataFrame) else None,
         )
 
     def _check_settings(self) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wcf_core.arrays import Floats, Ints
+from wcf_core.coerce import without_negligible
 from wcf_core.errors import InputError, unknown_name
 from wcf_core.runs import Runs
 
@@ -37,7 +38,7 @@ def grouped_quantiles(
     u = np.asarray(levels, dtype=np.float64)
     if not (np.isfinite(y).all() and np.isfinite(w).all() and (w >= 0).all()):
         raise InputError("Quantiles need finite values and finite weights of zero or more.")
-    rows = np.flatnonzero(w > 0)
+    rows = np.flatnonzero(without_negligible(w) > 0)
     if not np.bincount(group[rows], minlength=group.max(initial=0) + 1).all():
         raise InputError("Quantiles need a record of positive weight in every group.")
     records = (y[rows], group[rows], w[rows], None if counts is None else counts[rows])

@@ -9,13 +9,20 @@ import numpy as np
 import pandas as pd
 
 from wcf_core import coerce
-from wcf_core.arrays import Bools
+from wcf_core.arrays import Bools, Floats
+from wcf_core.covariates import named_table
 from wcf_core.errors import InputError, unknown_name, warn
 from wcf_core.grid import Grid
-from wcf_core.limits import MAX_COVARIATES, MAX_UNITS, check_limit
+from wcf_core.levels import grid_of_columns
+from wcf_core.limits import MAX_COVARIATES, check_limit
+from wcf_core.matching import check_by_unit, check_length, in_order_of, line_up
+from wcf_core.missing import warn_of_codes
+from wcf_core.records.columns import as_names, column
 from wcf_core.records.recorded import Recorded
-from wcf_core.records.reshape import check_roles, reshape
+from wcf_core.records.reshape import reshape
 from wcf_core.records.sizes import size_imbalance
+from wcf_core.records.table import checked_records, without_codes
+from wcf_core.tables import PANDAS, as_pandas
 
 _PER_UNIT = ("A", "Q", "cluster", "sample_weight", "blocks", "ids", "sizes")
 
@@ -45,7 +52,8 @@ class Units:
     sizes : array-like of shape (n,), optional
         The number of records behind each unit's quantiles.
     grid : Grid, optional
-        The levels of Q's columns. By default the K midpoints.
+        The levels of Q's columns. By default those in their names, such as 0.1 or "p10", and else
+        the K midpoints.
     treated : optional
         The treated level of A. Needed unless A is 0/1 or False/True.
     draws : array of shape (D, n, K), optional
@@ -90,13 +98,15 @@ class Units:
         )
         self.sizes = None if sizes is None else np.asarray(rows["sizes"], dtype=np.int64)
         if ids is not None:
-            index = ids if isinstance(ids, pd.Index) else pd.Index(ids)
-            _check_length("ids", index, len(self))
+            index = ids if isinstance(ids, pd.Index) else pd.Index(as_pandas(ids, "ids"))
+            check_length("ids", index, len(self))
         self._labelled = index is not None
         self.ids = pd.RangeIndex(len(self)) if index is None else index
         if isinstance(self.X, pd.DataFrame):
             self.X.index = self.ids
-        self.grid = Grid.midpoint(self.Q.shape[1]) if grid is None else grid
+        if grid is None:
+            grid = grid_of_columns(list(getattr(rows["Q"], "columns", range(self.Q.shape[1]))))
+        self.grid = grid
         if len(self.grid) != self.Q.shape[1]:
             raise InputError(
                 f"Q has {self.Q.shape[1]} columns and the grid {len(self.grid)} levels. "
@@ -111,6 +121,9 @@ class Units:
         self.dropped = dict(dropped or {})
         self._kept: Bools | None = None  # which of the caller's units these are, if some went
         self._recorded: Recorded | None = None
+        self._origin: tuple[int, int] | None = (len(self), 0)
+        if dropped is None:  # units that were made from others have been looked at
+            _warn_of_codes(self.X, self.Q)
 
     @classmethod
     def from_long(
@@ -134,6 +147,7 @@ class Units:
         random_state: int | None = 0,
         blocks: Any = None,
         counts: Any = None,
+        missing: Any = None,
     ) -> Units:
         """Build units from a table with one row a record, such as a pupil or a household.
 
@@ -143,7 +157,7 @@ class Units:
 
         Parameters
         ----------
-        df : pandas.DataFrame
+        df : pandas, polars or Arrow table
             The records. An argument of the type "name" names one of its columns.
         unit : name or list of names
             What identifies a unit.
@@ -156,7 +170,7 @@ class Units:
             a label if they vary within any unit.
         weight : name, optional
             Weights of the records within their unit.
-        cluster : name, optional
+        cluster : name or list of names, optional
             Groups of units that are not independent. Constant within a unit.
         rule : {"hazen", "paper"}
             How sample quantiles are interpolated. The paper's rule sits half a record lower.
@@ -178,6 +192,9 @@ class Units:
             Treatment was drawn at random within these groups. Constant within a unit.
         counts : name, optional
             How many records each row stands for. The result is that of the expanded table.
+        missing : dict or list, optional
+            Codes that stand for a missing answer, by column: `{"wage": [-88, -99]}`. A list applies
+            to every column but the ids, and a warning counts what it blanked.
 
         Returns
         -------
@@ -194,7 +211,9 @@ class Units:
         array([[1., 2., 3.],
                [4., 6., 8.]])
         """
-        check_roles(df, unit, covariates, {"outcome": outcome, "treatment": treatment})
+        df = checked_records(df, unit, covariates, {"outcome": outcome, "treatment": treatment})
+        answers = [outcome, treatment, *as_names(covariates), weight, sample_weight, counts]
+        df = without_codes(df, missing, answers)
         reshaped = reshape(
             df,
             unit=unit,
@@ -217,6 +236,9 @@ class Units:
         )
         units = Units(**reshaped.arguments)
         units._recorded = reshaped.recorded
+        first = column(df, as_names(unit)[0]).to_numpy() if len(df) == len(units) else None
+        by_id = first is not None and df.index.equals(pd.Index(first))
+        units._origin = (len(reshaped.exclusions.all_units), 0 if by_id else len(df))
         uneven = None if match_sizes else size_imbalance(reshaped.arguments["sizes"], units.A)
         for message in filter(None, (reshaped.exclusions.summary(), uneven)):
             warn(message)
@@ -247,14 +269,11 @@ class Units:
         current["ids"] = self.ids if self._labelled else None
         current["draws"] = None if "Q" in fields else self.draws
         if "ids" not in fields:
-            fields = {
-                name: coerce.in_order_of(current["ids"], value, name)
-                for name, value in fields.items()
-            }
+            fields = {name: self._matched(value, name) for name, value in fields.items()}
         units = Units(**(current | fields))
         if "treated" not in fields:
             units.treated = self.treated
-        units._recorded = None if "Q" in fields else self._recorded
+        units._recorded, units._origin = None if "Q" in fields else self._recorded, self._origin
         return units
 
     def subset(self, rows: Any) -> Units:
@@ -301,7 +320,7 @@ class Units:
         vector = coerce.as_vector(self._matched(values, name), name)
         if self._kept is not None and len(vector) == len(self._kept):
             return vector[self._kept]
-        _check_length(name, vector, len(self))
+        check_length(name, vector, len(self))
         return vector
 
     def _without(self, rows: Bools, reason: str) -> Units:
@@ -312,33 +331,14 @@ class Units:
         return units
 
     def _matched(self, values: Any, name: str) -> Any:
-        return coerce.in_order_of(self.ids if self._labelled else None, values, name)
-
-
-def line_up(given: dict[str, Any]) -> tuple[dict[str, Any], pd.Index | None]:
-    """The arguments that were given, in the order of the first pandas object, and its index."""
-    for name in [name for name in given if name in ("X", "A", "Q", "unit", "time")]:
-        if not hasattr(given[name], "__len__") or isinstance(given[name], str):
-            other = " Pass Units, or X, A and Q." if "A" in given else ""
-            raise InputError(f"{name} is required, with one row a unit.{other}")
-    given = {name: values for name, values in given.items() if values is not None}
-    n = len(given["Q"])
-    check_limit(n, MAX_UNITS, "units", "Analyse a random sample of them.")
-    for name, values in given.items():
-        _check_length(name, values, n)
-    index = next((v.index for v in given.values() if isinstance(v, coerce.PANDAS)), None)
-    return {name: coerce.in_order_of(index, v, name) for name, v in given.items()}, index
-
-
-def _check_length(name: str, values: Any, n: int) -> None:
-    if not hasattr(values, "__len__") or isinstance(values, str):
-        raise InputError(f"{name} must hold one value for each of the {n} units, not {values!r}.")
-    if len(values) != n:
-        raise InputError(f"{name} has {len(values)} rows, but Q has {n}. Give one row a unit.")
+        if not self._labelled:
+            return values
+        check_by_unit(self.ids, values, name, self._origin)
+        return in_order_of(self.ids, values, name)
 
 
 def _as_covariates(X: Any) -> Any:
-    table = pd.DataFrame(X).copy() if isinstance(X, coerce.PANDAS) else coerce.as_floats(X, "X")
+    table = pd.DataFrame(X).copy() if isinstance(X, PANDAS) else coerce.as_floats(X, "X")
     if table.ndim != 2:
         raise InputError(
             f"X must have a row a unit and a column a covariate, but has shape {table.shape}. "
@@ -346,3 +346,10 @@ def _as_covariates(X: Any) -> Any:
         )
     check_limit(table.shape[1], MAX_COVARIATES, "covariates", "Keep those that matter.")
     return table
+
+
+def _warn_of_codes(X: Any, Q: Floats) -> None:
+    warn_of_codes("Q", Q.ravel(), declarable=False)
+    for name, values in named_table(X).select_dtypes("number").items():
+        if values.dtype.kind in "iuf":
+            warn_of_codes(name, values.to_numpy(np.float64, na_value=np.nan), declarable=False)

@@ -78,7 +78,8 @@ def fit(**options: Any) -> None:
     """Estimate what a treatment did to each unit's distribution, and write a report.
 
     FILE is CSV or TSV (compressed too), Stata, SPSS, SAS, Excel or Parquet. It has one row a
-    person (use --unit and --outcome) or one row of quantiles a unit (use --quantiles).
+    person (use --unit and --outcome) or one row of quantiles a unit (use --quantiles). Several
+    files with the same columns are read as one.
 
     \b
     Example:

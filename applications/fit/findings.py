@@ -6,6 +6,7 @@ from applications.fit.analysis import Analysis
 from applications.readers.benchmark import AVERAGES
 from applications.reporting import phrases
 from applications.reporting.phrases import LEVEL, change, listed, number, p_text, subject
+from wcf_core.inference.diagnostics import NOT_COMPARABLE
 from wcf_core.plots.labels import in_a_sentence
 
 _POPULATIONS = {
@@ -18,6 +19,8 @@ _POPULATIONS = {
 def findings(analysis: Analysis) -> list[str]:
     rows, shown = analysis.overall.set_index("functional"), analysis.presentation
     mean, outcome = rows.loc["mean"], analysis.data.outcome
+    if analysis.model.cross_fit_.separated:
+        return [f"{NOT_COMPARABLE} No effect is claimed: the numbers below are extrapolations."]
     if np.isinf(mean["std_error"]):
         return [phrases.no_interval_sentence(outcome, mean), *_randomisation(analysis)]
     sentences = [] if analysis.has_shape else [shown.note]

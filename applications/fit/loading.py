@@ -1,5 +1,6 @@
 """The user's file as units."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -31,23 +32,19 @@ class Data:
     population: pd.Series | None
 
 
-def load(request: Request) -> Data:
+def load(request: Request, advance: Callable[[int], object] = lambda _: None) -> Data:
     grid = request.grid()
     numbers = [request.propensity_column, request.population]
     own = {Kind.NUMBER: numbers, Kind.ID: request.blocks, Kind.ANY: [request.by]}
-    table = read_roles(request, own)
-    treatment, design = table.column(request.treatment), design_of(request, table)
+    table = read_roles(request, own, advance)
+    treatment = table.column(request.treatment)
     by, propensity, population = map(table.optional, (request.by, *numbers))
     treated, arms = arms_of(table, treatment, request.treated)
     outcomes = table.columns(request.quantiles or (str(request.outcome),))
     # These are summarised by unit as covariates are, and then set aside.
-    extras = [n for n in (by, propensity, population) if n and n not in design["covariates"]]
-    design["covariates"] += extras
-    if clash := [name for name in design["covariates"] if name in (*outcomes, treatment)]:
-        raise InputError(
-            f"{clash[0]!r} is the outcome or the treatment, so it cannot also be a covariate or "
-            "define strata. Use columns that were fixed before treatment."
-        )
+    covariates = table.columns(request.all_covariates)
+    extras = [name for name in (by, propensity, population) if name and name not in covariates]
+    design = design_of(request, table, [treatment], extras)
     blocks = table.columns(request.blocks) or None
     design |= {"treatment": treatment, "treated": treated, "blocks": blocks}
     if request.quantiles:
@@ -64,7 +61,9 @@ def load(request: Request) -> Data:
         outcome="the outcome" if request.quantiles else outcomes[0],
         treatment=treatment,
         arms=arms,
-        strata=None if by is None else _strata(units.X, table.frame[by]),
+        strata=None
+        if by is None
+        else _strata(units.X, table.frame[table.as_covariate(by)].rename(by)),
         propensity=None if propensity is None else units.X[propensity],
         population=None if population is None else units.X[population],
     )

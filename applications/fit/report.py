@@ -42,9 +42,7 @@ def build_report(analysis: Analysis, warnings: list[str]) -> Report:
         "Balance": _balance(analysis),
         "Fit": _fit(analysis),
         "Sample": _sample(analysis),
-        "Command and versions": provenance(
-            analysis.request.command_line(), [analysis.request.file]
-        ),
+        "Command and versions": provenance(analysis.request.command_line(), analysis.request.file),
     }
     about_shape = () if analysis.has_shape else ("Quantiles", "Distributions")
     off_the_page = [block for title in about_shape for block in sections.pop(title)]

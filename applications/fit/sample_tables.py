@@ -50,7 +50,7 @@ def covariates_table(analysis: Analysis) -> Table:
 def unit_table(analysis: Analysis) -> pd.DataFrame:
     """What the estimator saw: one row a unit, under the user's own column names."""
     units, request = analysis.model.units_, analysis.request
-    groups = {request.cluster: units.cluster, ",".join(request.blocks): units.blocks}
+    groups = {request.cluster_name: units.cluster, ",".join(request.blocks): units.blocks}
     derived = {
         "treated": units.A,
         "records": units.sizes,

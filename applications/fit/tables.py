@@ -5,10 +5,11 @@ import pandas as pd
 
 from applications.fit.analysis import Analysis
 from applications.fit.loading import Data
+from applications.readers.roles import filter_sentence
 from applications.reporting.estimates import ADJUSTED, HEADERS, SHOWN, EstimatesTable
 from applications.reporting.tables import Table
 from wcf_core.inference.effects import Effects
-from wcf_core.inference.estimates import ARM_LEVELS
+from wcf_core.inference.estimates import ARM_LEVELS, FEW_DEGREES
 from wcf_core.inference.presentation import Presentation
 from wcf_core.inference.randomisation.permutation import PermutationTest
 from wcf_core.plots.labels import functional_label
@@ -25,16 +26,18 @@ def arms_sentence(analysis: Analysis) -> str:
     return (
         f"{units.A.sum():,} treated units ({data.treatment} = {data.arms[1]}) are compared with "
         f"{(units.A == 0).sum():,} controls ({data.treatment} = {data.arms[0]}){records}."
-    )
+    ) + filter_sentence(data.row_counts)
 
 
 def effects_table(analysis: Analysis) -> Table:
-    cluster, units = analysis.request.cluster, analysis.model.units_
+    cluster, units = analysis.request.cluster_name, analysis.model.units_
     errors = "Standard errors treat units as independent."
-    if cluster is not None:
+    if cluster:
         errors = (
             f"Standard errors allow for {len(pd.unique(units.cluster)):,} clusters ({cluster})."
         )
+    if 0 < (df := analysis.overall["df"].min()) <= FEW_DEGREES:
+        errors += f" They have only {df:.1f} degrees of freedom (df), which widens the intervals."
     return EstimatesTable(
         f"Effects on each unit's distribution of {analysis.data.outcome}",
         analysis.overall[["functional", *SHOWN]],
@@ -59,7 +62,7 @@ def levels_table(analysis: Analysis) -> Table:
 
 
 def adjustment_table(analysis: Analysis) -> Table:
-    request, errors = analysis.request, "HC2" if analysis.request.cluster is None else "CR2"
+    request, errors = analysis.request, "CR2" if analysis.request.cluster else "HC2"
     note = (
         "Least squares regresses the units' means on the treatment and the covariates"
         f"{', within blocks' if request.blocks else ''}. It and the raw difference have {errors} "

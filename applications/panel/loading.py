@@ -1,5 +1,6 @@
 """The user's file as a panel."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from applications.panel.request import Request
@@ -17,11 +18,11 @@ class Data:
     cause: str  # the column that dates the treatment
 
 
-def load(request: Request) -> Data:
+def load(request: Request, advance: Callable[[int], object]) -> Data:
     grid = request.grid()
-    table = read_roles(request, {Kind.CODE: [request.time, *request.shocks.values()]})
+    table = read_roles(request, {Kind.CODE: [request.time, *request.shocks.values()]}, advance)
     shocks = {role: table.column(name) for role, name in request.shocks.items()}
-    design = design_of(request, table)
+    design = design_of(request, table, list(shocks.values()))
     design.update(shocks, time=table.column(request.time))
     if request.treated is not None:
         design["treated"] = arms_of(table, shocks["treatment"], request.treated)[0]

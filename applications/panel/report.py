@@ -43,7 +43,7 @@ def build_report(analysis: Analysis, warnings: list[str]) -> Report:
             tables.group_table(analysis.by_period, "period", "Effects by calendar period"),
         ],
         "Sample": [tables.counts_table(analysis), tables.comparisons_table(analysis)],
-        "Command and versions": provenance(request.command_line(), [request.file]),
+        "Command and versions": provenance(request.command_line(), request.file),
     }
     return Report(
         f"The effect of {data.cause} on the distribution of {data.outcome}, over time",

@@ -7,14 +7,14 @@ from applications.panel.loading import load
 from applications.panel.report import build_report
 from applications.panel.request import Request
 from applications.readers.benchmark import read_benchmark
-from applications.reporting.own_run import own_run, step
+from applications.reporting.own_run import own_run, reading, step
 from applications.reporting.terminal import print_table, say
 
 
 def run(request: Request) -> None:
     with own_run(request.out, request.sources) as this:
-        with step("Reading"):
-            data = load(request)
+        with reading(request.file) as advance:
+            data = load(request, advance)
             reference = read_benchmark(request, data.panel.grid)
         with step(f"Comparing {len(data.panel):,} units"):
             analysis = analyse(request, data, reference)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from applications.panel.analysis import Analysis
+from applications.readers.roles import filter_sentence
 from applications.reporting.blocks import sample_table, unit_frame
 from applications.reporting.estimates import ADJUSTED, HEADERS, SHOWN, EstimatesTable
 from applications.reporting.tables import Table
@@ -24,13 +25,13 @@ def design_sentence(analysis: Analysis) -> str:
         f"The panel has {len(fit.panel.ids):,} units over {len(fit.panel.times):,} periods. The "
         f"effects rest on {counted(events.sum(), 'event')} in "
         f"{counted(events.any(axis=1).sum(), 'unit')}, compared with units that {controls}."
-    )
+    ) + filter_sentence(analysis.data.row_counts)
 
 
 def effects_table(analysis: Analysis) -> Table:
     count = analysis.model.fit_.sampling.n_groups
-    cluster, df = analysis.request.cluster, analysis.overall["df"].iloc[0]
-    groups = "units" if cluster is None else f"clusters ({cluster})"
+    cluster, df = analysis.request.cluster_name, analysis.overall["df"].iloc[0]
+    groups = f"clusters ({cluster})" if cluster else "units"
     outcome = analysis.presentation.scaled(analysis.data.outcome)
     return EstimatesTable(
         f"Effects on treated units' distribution of {outcome}",
@@ -111,4 +112,6 @@ def unit_periods(analysis: Analysis) -> pd.DataFrame:
     rows = panel.rows.subset(panel.slots[seen])
     derived = {name: values.astype(int) for name, values in shocks.items()}
     sizes = {"records": rows.sizes, "unit_weight": rows.sample_weight}
-    return unit_frame(rows, {analysis.request.cluster: rows.cluster}, {**derived, **sizes}, True)
+    return unit_frame(
+        rows, {analysis.request.cluster_name: rows.cluster}, {**derived, **sizes}, True
+    )

@@ -69,7 +69,10 @@ def _from_file(path: Path, column: str | None, request: DataRequest, grid: Grid)
         if vector is not None:
             return vector
     wanted = ({column: Kind.NUMBER} if column else {}) | {"*": Kind.CODE}
-    table = read_table(path, wanted, ReadOptions(decimal=request.decimal, missing=request.missing))
+    options = request.read_options
+    own = [code for name, code in options.missing_by_column if positions(name, [request.outcome])]
+    missing = (*options.missing_everywhere, *own)
+    table = read_table(path, wanted, ReadOptions(decimal=request.decimal, missing=missing))
     frame = table.frame.select_dtypes("number")
     if len(frame) == 1 and column is None:
         return frame.to_numpy(dtype=np.float64)[0]

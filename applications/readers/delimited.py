@@ -8,6 +8,7 @@ from pathlib import Path
 
 from applications.readers.encodings import encoding_of
 from applications.readers.headers import HEAD_ROWS, Header, Row
+from applications.readers.meter import Meter, MeteredFile
 from applications.readers.options import ReadOptions
 from wcf_core.errors import InputError
 
@@ -17,8 +18,10 @@ _HEAD_CHARACTERS = 1 << 20
 
 
 class DelimitedFile:
-    def __init__(self, path: Path, requests: Sequence[str], options: ReadOptions) -> None:
-        self.path = path
+    def __init__(
+        self, path: Path, requests: Sequence[str], options: ReadOptions, meter: Meter | None = None
+    ) -> None:
+        self.path, self.meter = path, meter
         self.encoding = encoding_of(path, options.encoding, requests)
         with self._open("replace") as file:
             head = list(io.StringIO(file.read(_HEAD_CHARACTERS), newline=""))[:HEAD_ROWS]
@@ -28,9 +31,18 @@ class DelimitedFile:
             if len(candidates) != 1 or candidates in '"\r\n':
                 raise InputError("--separator must be one character, 'tab' or 'space'.")
         self.separator = max(candidates, key=lambda each: _merit(head, each, requests))
+        # Unquoted between commas, a field too many may be half of a number such as 4,25.
+        self.may_name_rows = self.separator != "," or all(line[0] == '"' for line in head[1:20])
+
+    def head(self) -> list[Row]:
+        with self._open("strict") as file:
+            return list(islice(_split(file, self.separator), HEAD_ROWS))
+
+    def split(self, lines: Iterable[str]) -> list[Row]:
+        return list(_split(lines, self.separator))
 
     def rows(self) -> Iterator[Row]:
-        with self._open("strict") as file:
+        with self._open("strict", self.meter) as file:
             try:
                 yield from _split(file, self.separator)
             except UnicodeError:
@@ -40,8 +52,9 @@ class DelimitedFile:
                     "mixes two, retype that line."
                 ) from None
 
-    def _open(self, errors: str) -> io.TextIOWrapper:
-        return self.path.open(encoding=self.encoding, errors=errors, newline="")
+    def _open(self, errors: str, meter: Meter | None = None) -> io.TextIOWrapper:
+        file = io.BufferedReader(MeteredFile(self.path, meter), _HEAD_CHARACTERS)
+        return io.TextIOWrapper(file, self.encoding, errors, newline="")
 
     def _first_undecodable_line(self) -> int:
         with self._open("replace") as file:

@@ -40,15 +40,10 @@ def encoding_of(path: Path, declared: str | None, names: Iterable[str]) -> str:
     with path.open("rb") as file:
         start = file.read(4096)
     for mark, encoding in _MARKS.items():
-        if start.startswith(mark) and (declared is None or declared.lower().startswith("utf")):
+        if start.startswith(mark) and (declared is None or _is_unicode(declared)):
             return encoding
     if declared is not None:
-        try:
-            " ".encode(declared)
-        except LookupError:
-            raise InputError(
-                f"Unknown --encoding {declared!r}. Examples: utf-8, cp1252, cp1251, gbk."
-            ) from None
+        check_encoding(declared)
         return declared
     if start.count(0) > len(start) // 3:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
@@ -58,7 +53,21 @@ def encoding_of(path: Path, declared: str | None, names: Iterable[str]) -> str:
             "Parquet."
         )
     words = _foreign_words(path)
-    return "utf-8" if words is None else _code_page(words, [n for n in names if not n.isascii()])
+    return "utf-8" if words is None else code_page_of(words, names)
+
+
+def _is_unicode(name: str) -> bool:
+    check_encoding(name)
+    return codecs.lookup(name).name.startswith("utf")
+
+
+def check_encoding(name: str) -> None:
+    try:
+        " ".encode(name)
+    except (LookupError, ValueError):
+        raise InputError(
+            f"Unknown --encoding {name!r}. Examples: utf-8, cp1252, cp1251, gbk."
+        ) from None
 
 
 def _foreign_words(path: Path) -> list[bytes] | None:
@@ -67,6 +76,8 @@ def _foreign_words(path: Path) -> list[bytes] | None:
         start = b""
         while block := file.read(_BLOCK) + file.readline(_BLOCK):
             start = start or block[:100_000].rpartition(b"\n")[0]
+            if block.isascii():
+                continue
             try:
                 block.decode("utf-8")
             except UnicodeDecodeError as error:
@@ -77,7 +88,8 @@ def _foreign_words(path: Path) -> list[bytes] | None:
     return None
 
 
-def _code_page(words: list[bytes], names: list[str]) -> str:
+def code_page_of(words: list[bytes], names: Iterable[str]) -> str:
+    """The likeliest encoding of words that are not ASCII, in a file with columns of these names."""
     sample = b" ".join(words)
     readings = {}
     for page in _CODE_PAGES:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from applications.readers.options import note
 from wcf_core.errors import InputError
+from wcf_core.spelling import matches
 
 _WHOLE = r"-?[0-9]+([.,]0*)?"
 _GROUPED = "[1-9][0-9]{0,2}([,.\u00a0\u202f ][0-9]{3})*"
@@ -20,16 +21,17 @@ def as_ids(texts: pd.Series, name: str) -> pd.Series:
 
     Labels made of digits sort by value, so that padding with zeros does not reorder the units.
     """
-    if texts.str.fullmatch(_GROUPED).all() and not texts.str.fullmatch(_WHOLE).all():
+    if matches(texts, _GROUPED).all() and not matches(texts, _WHOLE).all():
         digits = texts.str.replace("[^0-9]", "", regex=True)
         texts = digits if digits.nunique() == texts.nunique() else texts
-    exponent = texts.str.fullmatch(_EXPONENT)
-    if not (exponent | texts.str.fullmatch(_WHOLE)).all():
+    exponent = matches(texts, _EXPONENT)
+    if not (exponent | matches(texts, _WHOLE)).all():
         return _categorical(texts, sorted(set(texts)))
-    texts = texts.copy()
-    texts[exponent] = [_written_out(text, name) for text in texts[exponent]]
+    if exponent.any():
+        texts = texts.copy()
+        texts[exponent] = [_written_out(text, name) for text in texts[exponent]]
     texts = texts.str.replace(r"[.,]0*$", "", regex=True)
-    if texts.str.fullmatch(r"0|-?[1-9][0-9]{0,17}").all():
+    if matches(texts, r"0|-?[1-9][0-9]{0,17}").all():
         return texts.astype("Int64")
     ordered = sorted(set(texts), key=lambda text: (Decimal(text), text))
     for one, other in zip(ordered, ordered[1:], strict=False):
@@ -63,10 +65,10 @@ def as_categories(texts: pd.Series, counts: np.ndarray, name: str) -> pd.Series:
             f"Column {name!r} has labels that differ only in letter case, such as "
             f"{respelt.iloc[0]!r} and {spellings[respelt.iloc[0].casefold()]!r}. They count as one."
         )
-    return _categorical(merged, sorted(spellings.values(), key=_natural))
+    return _categorical(merged, sorted(spellings.values(), key=natural_order))
 
 
-def _natural(label: str) -> list[tuple[str, Decimal]]:
+def natural_order(label: str) -> list[tuple[str, Decimal]]:
     """A sort key that puts 'grade 2' before 'grade 10'."""
     parts = re.findall(r"([^0-9]*)([0-9]*)", label.casefold())
     return [(text, Decimal(digits or -1)) for text, digits in parts]

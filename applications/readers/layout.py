@@ -1,6 +1,7 @@
 """The table within a sheet of rows: below any title, above any total or footnote."""
 
 import re
+import warnings
 from array import array
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
@@ -25,7 +26,7 @@ _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal)\b.{0,20}
 
 
 def table_of(
-    rows: Iterator[Row], requests: Sequence[str], *, text: bool
+    rows: Iterator[Row], requests: Sequence[str], *, text: bool, may_name_rows: bool = False
 ) -> tuple[pd.DataFrame, dict[str, list[str]]]:
     """The requested columns' raw cells, indexed by line (text) or row, and who asked for which."""
     place = "line" if text else "row"
@@ -34,7 +35,7 @@ def table_of(
         raise InputError("The file is empty.")
     position = Header.find(head, requests).position
     header, below = head[position][1], head[position + 1 :]
-    if _has_row_names(header, below):
+    if _has_row_names(header, below, may_name_rows):
         header = ["", *header]
     located = locate(requests, header)
     columns = {name: i for found in located.values() for name, i in found.items()}
@@ -108,15 +109,30 @@ def _checked(block: list[Row], named: int, width: int) -> list[Row]:
     return block
 
 
-def _has_row_names(header: list, below: list[Row]) -> bool:
-    """R's write.table starts each row with its number, and gives that column no name."""
+def _has_row_names(header: list, below: list[Row], any_names: bool) -> bool:
+    """R's write.table starts each row with its name, and gives that column none."""
     rows = [cells for _, cells in below if cells]
+    names = [_text(cells[0]) for cells in rows]
     return (
         len(rows) > 1
         and all(len(cells) == len(header) + 1 for cells in rows)
         and any(_text(cells[-1]) for cells in rows)
-        and all(_text(cells[0]) == str(i) for i, cells in enumerate(rows, 1))
+        and (len(set(names)) == len(names) if any_names else _count_up(names))
     )
+
+
+def _count_up(names: list[str]) -> bool:
+    return all(name == str(i) for i, name in enumerate(names, 1))
+
+
+def is_plain(header: list, first: list[Row], last: list[Row]) -> bool:
+    """Whether these rows at both ends are all data: no caption, row names, total or remark."""
+    rows = [cells for _, cells in (*first, *last)]
+    if not (first and last and all(len(cells) == len(header) and _filled(cells) for cells in rows)):
+        return False
+    with warnings.catch_warnings(action="ignore"):
+        captioned = len(_without_captions(first, "")) < len(first)
+    return not (captioned or _closing_label(last[-1][1], len(header)))
 
 
 def _without_captions(below: list[Row], place: str) -> list[Row]:
@@ -142,15 +158,21 @@ def _without_footer(block: list[Row], width: int, place: str) -> list[Row]:
     end = len(block)
     while end > max(len(block) - _FOOTER_ROWS, 1):
         line, cells = block[end - 1]
-        filled = [i for i, cell in enumerate(cells) if _text(cell)]
-        label = _text(cells[filled[0]])
-        is_remark = len(filled) == 1 and not _DATUM.fullmatch(label)
-        is_new = not any(label in map(_text, row) for _, row in block[: end - 1] if len(row) > 1)
-        if not (is_new and ((is_remark and width > 1) or _TOTAL.fullmatch(label))):
+        label = _closing_label(cells, width)
+        if not label or any(
+            label in map(_text, row) for _, row in block[: end - 1] if len(row) > 1
+        ):
             break
         note(f"Skipped {place} {line}, a total or remark below the data: {_excerpt(cells)}.")
         end -= 1
     return block[:end]
+
+
+def _closing_label(cells: list, width: int) -> str:
+    """The row's first text, if it reads as a total's or as a remark."""
+    label, *others = filter(None, map(_text, cells))
+    is_remark = not others and not _DATUM.fullmatch(label) and width > 1
+    return label if is_remark or _TOTAL.fullmatch(label) else ""
 
 
 def _numeric(cells: set[str]) -> bool:

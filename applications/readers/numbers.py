@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from wcf_core.arrays import Bools, Floats
+from wcf_core.spelling import matches
 
 TEXT = "string[pyarrow]"
 
@@ -32,19 +33,19 @@ def _pattern(decimal: str) -> str:
     point, group = re.escape(decimal), f"[{_GROUPING[decimal]} '’]"
     # Groups of two before the last are India's lakh and crore.
     whole = rf"([0-9]+|[1-9][0-9]{{0,2}}({group}[0-9]{{2,3}})*{group}[0-9]{{3}})"
-    return rf"(?i)-?(({whole}({point}[0-9]*)?|{point}[0-9]+)(e[-+]?[0-9]+)?|inf|infinity)"
+    return rf"-?(({whole}({point}[0-9]*)?|{point}[0-9]+)([eE][-+]?[0-9]+)?|(?i:inf|infinity))"
 
 
 class Numerals:
     """Distinct texts, and the decimal marks under which each is a number."""
 
     def __init__(self, texts: pd.Series) -> None:
-        unusual = ~_matches(texts, _PLAIN)
+        unusual = ~matches(texts, _PLAIN)
         if unusual.any():
             texts = texts.copy()
             texts[unusual] = _rewritten(texts[unusual])
         self.texts = texts
-        self.valid = {decimal: _matches(texts, _pattern(decimal)) for decimal in ".,"}
+        self.valid = {decimal: matches(texts, _pattern(decimal)) for decimal in ".,"}
 
     def evident_decimal(self) -> str | None:
         """The mark that more of the texts need, if any needs one."""
@@ -53,7 +54,7 @@ class Numerals:
 
     def ambiguous(self, marks: str) -> Bools:
         """Texts such as 1,234 whose value depends on what their mark means."""
-        return self.valid["."] & self.valid[","] & _matches(self.texts, f".*[{marks}].*")
+        return self.valid["."] & self.valid[","] & matches(self.texts, f".*[{marks}].*")
 
     def values(self, decimal: str) -> Floats:
         """NaN where a text is no number."""
@@ -78,7 +79,3 @@ def _rewritten(texts: pd.Series) -> pd.Series:
     for pattern, replacement in _REWRITES.items():
         texts = texts.str.replace(pattern, replacement, regex=True)
     return texts
-
-
-def _matches(texts: pd.Series, pattern: str) -> Bools:
-    return texts.str.fullmatch(pattern).to_numpy(dtype=bool)

@@ -24,7 +24,17 @@ class ReadOptions:
     decimal: str | None = None
     dates: str | None = None  # "day-first" or "month-first"
     sheet: str | None = None
-    missing: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()  # each a CODE, or a COLUMN=CODE
+    where: tuple[str, ...] = ()
+
+    @property
+    def missing_everywhere(self) -> list[str]:
+        return [code for code in self.missing if "=" not in code]
+
+    @property
+    def missing_by_column(self) -> list[tuple[str, str]]:
+        pairs = (text.rpartition("=") for text in self.missing if "=" in text)
+        return [(column.strip(), code.strip()) for column, _, code in pairs]
 
 
 def note(message: str) -> None:

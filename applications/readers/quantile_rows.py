@@ -1,6 +1,5 @@
 """A file with one row a unit and one column a quantile."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,7 +10,10 @@ import pandas as pd
 from applications.readers.options import note
 from wcf_core.errors import InputError, some
 from wcf_core.grid import Grid
+from wcf_core.levels import grid_at, numbers_in, only_count
+from wcf_core.missing import warn_of_codes
 from wcf_core.panel.data import Panel
+from wcf_core.records.columns import place
 from wcf_core.units import Units
 
 _POSITION = ("position",)  # no column of a file has such a name
@@ -22,7 +24,7 @@ def units_from_rows(
 ) -> Units:
     """`design` names columns as in `Units.from_long`. Without `unit`, line numbers are the ids."""
     rows, restore = _as_records(frame, quantiles, grid, unit)
-    ids = unit or [frame.index.name]
+    ids = unit or list(frame.index.names)
     return restore(Units.from_long(rows, unit=ids, outcome=_POSITION, levels=[0.5], **design))
 
 
@@ -48,10 +50,12 @@ def _as_records(
         quantiles, grid = _levels_in_names(list(quantiles))
     elif len(grid) != len(quantiles):
         raise InputError(f"--levels gives {len(grid)} levels for {len(quantiles)} columns.")
-    elif (numbers := _numbers_in(quantiles)) is not None:
+    elif (numbers := numbers_in(quantiles)) is not None:
         quantiles = [quantiles[i] for i in np.argsort(numbers)]
     Q = frame[list(quantiles)]
     is_blank = Q.isna().all(axis=1)
+    for name, values in Q.items():
+        warn_of_codes(name, values.to_numpy())
     _check_cells(Q[~is_blank])
     _check_one_row_each(frame[list(dict.fromkeys(keys))].dropna())
     rows = frame.copy(deep=False)
@@ -63,22 +67,14 @@ def _as_records(
     return rows, restore
 
 
-def _numbers_in(names: Sequence[str]) -> list[float] | None:
-    """The last number in each name, if all have one and they differ."""
-    found = [re.findall(r"\d*\.\d+|\d+", re.sub(r"(?<=\d)[_,](?=\d)", ".", name)) for name in names]
-    numbers = [float(each[-1]) for each in found if each]
-    return numbers if len(set(numbers)) == len(names) else None
-
-
 def _levels_in_names(names: list[str]) -> tuple[list[str], Grid]:
-    numbers = _numbers_in(names)
+    numbers = numbers_in(names)
     if numbers is None:
         raise InputError(
             f"The names {some(names)} do not show their quantile levels. List them in --levels."
         )
     names, u = [names[i] for i in np.argsort(numbers)], np.sort(numbers)
-    is_count = u[0] in (0, 1) and (np.diff(u) == 1).all() and (u[0], u[-1]) != (1, 99)
-    if is_count:
+    if only_count(u):
         grid = Grid.midpoint(len(u))
         note(
             f"Columns {names[0]!r} to {names[-1]!r} were taken as the quantiles at the {len(u)} "
@@ -86,24 +82,24 @@ def _levels_in_names(names: list[str]) -> tuple[list[str], Grid]:
             "such as deciles, list them in --levels."
         )
         return names, grid
-    if u[0] <= 0 or u[-1] >= 100:
+    if (shown := grid_at(u)) is None:
         raise InputError(
             f"The names {some(names)} do not show levels strictly between 0 and 100%. Leave out "
             "any minimum and maximum, or list the levels in --levels."
         )
-    return names, Grid(u if u[-1] < 1 else u / 100)
+    return names, shown
 
 
 def _check_cells(Q: pd.DataFrame) -> None:
-    values, place = Q.to_numpy(), Q.index.name
+    values = Q.to_numpy()
     for row, column in np.argwhere(~np.isfinite(values))[:1]:
         raise InputError(
-            f"Column {Q.columns[column]!r}, {place} {Q.index[row]}, is missing or infinite. A unit "
+            f"Column {Q.columns[column]!r}, {place(Q.index, row)}, is missing or infinite. A unit "
             "needs all its quantiles: fill it in, or remove that row."
         )
     for row, column in np.argwhere(np.diff(values, axis=1) < 0)[:1]:
         raise InputError(
-            f"In {place} {Q.index[row]}, {Q.columns[column + 1]!r} is below {Q.columns[column]!r}. "
+            f"In {place(Q.index, row)}, {Q.columns[column + 1]!r} is below {Q.columns[column]!r}. "
             "Quantiles cannot fall: correct the row, or check --quantiles."
         )
 
@@ -114,6 +110,6 @@ def _check_one_row_each(ids: pd.DataFrame) -> None:
         first = ids.loc[repeated[:1]].astype(object).iloc[0]
         example = ", ".join(f"{name} {value}" for name, value in first.items())
         raise InputError(
-            f"--quantiles needs one row a unit, but ids repeat in {ids.index.name}s "
+            f"--quantiles needs one row a unit, but ids repeat in {ids.index.names[-1]}s "
             f"{some(repeated)} ({example}). Add a column to --unit, or use --outcome for records."
         )

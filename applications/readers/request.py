@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import ClassVar
 
+from applications.readers.conditions import Condition
 from applications.readers.options import ReadOptions
 from wcf_core.errors import InputError
 from wcf_core.grid import Grid
@@ -18,7 +19,8 @@ class DataRequest:
 
     command: ClassVar[str]
 
-    file: Path
+    file: tuple[Path, ...]
+    where: tuple[str, ...] = ()
     unit: tuple[str, ...] = ()
     outcome: str | None = None
     quantiles: tuple[str, ...] = ()
@@ -27,10 +29,11 @@ class DataRequest:
     treated: str | None = None
     covariates: tuple[str, ...] = ()
     categorical: tuple[str, ...] = ()
+    numeric: tuple[str, ...] = ()
     weight: str | None = None
     counts: str | None = None
     unit_weight: str | None = None
-    cluster: str | None = None
+    cluster: tuple[str, ...] = ()
     reference: str | None = None
     functionals: tuple[str, ...] = ()
     min_size: int = 1
@@ -59,6 +62,16 @@ class DataRequest:
             )
         for name in self.functionals:
             Measure.named(name)  # a misspelt one should not wait for the fit
+        for text in self.where:
+            Condition.parsed(text)
+
+    @property
+    def all_covariates(self) -> tuple[str, ...]:
+        return self.covariates + self.categorical + self.numeric
+
+    @property
+    def cluster_name(self) -> str:
+        return ",".join(self.cluster)
 
     @property
     def rule(self) -> str:
@@ -69,7 +82,7 @@ class DataRequest:
         """The files that the run may read, and must not replace."""
         given = self.reference or ""
         benchmarks = [name for name in (given, given.rpartition(":")[0]) if os.path.isfile(name)]
-        return [self.file, *map(Path, benchmarks)]
+        return [*self.file, *map(Path, benchmarks)]
 
     @property
     def read_options(self) -> ReadOptions:
@@ -86,7 +99,7 @@ class DataRequest:
 
     def command_line(self) -> str:
         """The command that gives the same numbers. It names files without their folders."""
-        words = ["wcf", self.command, self.file.name]
+        words = ["wcf", self.command, *(path.name for path in self.file)]
         shared = [field.name for field in fields(DataRequest)]
         last = shared[shared.index("reference") :]  # the command's own options go before these
         for field in sorted(fields(self), key=lambda field: field.name in last):
@@ -97,6 +110,9 @@ class DataRequest:
                 continue
             if field.name == "reference":
                 value = Path(value).name
+            if field.name == "where":
+                words += [word for text in value for word in ("--where", text)]
+                continue
             words.append(f"--{field.name.replace('_', '-')}")
             if value is not True:
                 words.append(",".join(value) if isinstance(value, tuple) else str(value))

@@ -1,38 +1,67 @@
 """The columns that a command names, read and handed on by role."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from applications.readers.options import Kind
 from applications.readers.request import DataRequest
-from applications.readers.table import Table, read_table
+from applications.readers.stacking import read_files
+from applications.readers.table import Table
 from wcf_core.errors import InputError, some
 
+_FILTERED = "Left out: not --where "
 
-def read_roles(request: DataRequest, more: Mapping[Kind, Sequence[str | None]]) -> Table:
-    """`more` are the command's own columns. One with several roles takes the first kind here."""
+
+def read_roles(
+    request: DataRequest,
+    more: Mapping[Kind, Sequence[str | None]],
+    advance: Callable[[int], object],
+) -> Table:
+    """`more` are the command's own columns. A column with several roles takes the first kind."""
     numbers = (request.outcome, request.weight, request.unit_weight, request.counts)
     roles = {
-        Kind.NUMBER: (*numbers, *request.quantiles),
-        Kind.CODE: (request.treatment,),
-        Kind.CATEGORY: request.categorical,
-        Kind.ID: (*request.unit, request.cluster),
-        Kind.ANY: request.covariates,
+        Kind.NUMBER: (*numbers, *request.quantiles, *more.get(Kind.NUMBER, ())),
+        Kind.CODE: (request.treatment, *more.get(Kind.CODE, ())),
+        Kind.ID: (*request.unit, *request.cluster, *more.get(Kind.ID, ())),
     }
+    covariates = {
+        Kind.CATEGORY: request.categorical,
+        Kind.NUMBER: request.numeric,
+        Kind.ANY: (*request.covariates, *more.get(Kind.ANY, ())),
+    }
+    options = request.read_options
+    table = read_files(request.file, _by_name(roles), options, _by_name(covariates), advance)
+    if both := set(table.columns(request.categorical)) & set(table.columns(request.numeric)):
+        raise InputError(f"{some(sorted(both))} is under both --categorical and --numeric. Choose.")
+    return table
+
+
+def _by_name(roles: Mapping[Kind, Sequence[str | None]]) -> dict[str, Kind]:
     kinds: dict[str, Kind] = {}
     for kind, names in roles.items():
-        for name in (*names, *more.get(kind, ())):
-            if name is not None:
-                kinds.setdefault(name, kind)
-    return read_table(request.file, kinds, request.read_options)
+        for name in filter(None, names):
+            kinds.setdefault(name, kind)
+    return kinds
 
 
-def design_of(request: DataRequest, table: Table) -> dict[str, Any]:
-    """The arguments of `from_long` that a file of quantiles has too."""
+def design_of(
+    request: DataRequest, table: Table, dating: Sequence[str], extras: Sequence[str] = ()
+) -> dict[str, Any]:
+    """The arguments of `from_long` that a file of quantiles has too.
+
+    `dating` are the columns that give the treatment, and `extras` go with the covariates.
+    """
+    names = list(dict.fromkeys([*table.columns(request.all_covariates), *extras]))
+    outcomes = table.columns(request.quantiles or (str(request.outcome),))
+    if clash := [name for name in names if name in (*outcomes, *dating)]:
+        raise InputError(
+            f"{clash[0]!r} is the outcome or the treatment, so it cannot also be a covariate or "
+            "define strata. Use columns that were fixed before treatment."
+        )
     return {
         "unit": table.columns(request.unit),
-        "covariates": table.columns(request.covariates + request.categorical),
-        "cluster": table.optional(request.cluster),
+        "covariates": list(map(table.as_covariate, names)),
+        "cluster": table.columns(request.cluster) or None,
         "sample_weight": table.optional(request.unit_weight),
     }
 
@@ -54,13 +83,23 @@ def records_of(request: DataRequest, table: Table) -> dict[str, Any]:
 
 def row_counts(request: DataRequest, table: Table, dropped: Mapping[str, int]) -> dict[str, int]:
     """From the file's rows to those that were used."""
-    counts, n_records = {"Rows of data in the file": len(table.frame)}, len(table.frame)
+    n_records = len(table.frame)
+    counts = {"Rows of data in the file": n_records + sum(table.left_out.values())}
+    counts |= {f"{_FILTERED}{text}": count for text, count in table.left_out.items()}
     if request.counts is not None:
         n_records = int(table.frame[table.column(request.counts)].fillna(1).sum())
         counts["Records that they stand for"] = n_records
     counts |= {f"Left out: {reason}": count for reason, count in dropped.items()}
     used = "Rows used" if request.counts is None else "Records used"
     return counts | {used: n_records - sum(dropped.values())}
+
+
+def filter_sentence(counts: Mapping[str, int]) -> str:
+    """What --where left out, from `row_counts`. It starts with a space, unless it is empty."""
+    failed = {step.removeprefix(_FILTERED): n for step, n in counts.items() if _FILTERED in step}
+    listed = ", ".join(f"{text} ({count:,})" for text, count in failed.items())
+    total = f"{sum(failed.values()):,} of {next(iter(counts.values())):,}"
+    return f" --where left out {total} rows: {listed}." if failed else ""
 
 
 def arms_of(table: Table, name: str, wanted: str | None) -> tuple[Any, tuple[str, str]]:
@@ -72,7 +111,8 @@ def arms_of(table: Table, name: str, wanted: str | None) -> tuple[Any, tuple[str
     if len(levels) != 2:
         raise InputError(
             f"The treatment {name!r} must take two values, but takes {len(levels)} "
-            f"({some(shown.values())}). Recode it, or list stray codes under --missing."
+            f"({some(shown.values())}). Keep two with --where, or list stray codes as in "
+            f"--missing {name}=CODE."
         )
     if wanted is None:
         chosen = [levels[1]] if levels == [0, 1] else []

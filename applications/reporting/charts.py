@@ -1,10 +1,18 @@
 """A figure in a report, as files whose bytes depend on the figure alone."""
 
 import io
+import multiprocessing
+import signal
+import sys
 import warnings
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
+from multiprocessing.connection import Connection
 
+from joblib import effective_n_jobs
 from matplotlib.figure import Figure
 
 from wcf_core.errors import WCFWarning
@@ -39,3 +47,51 @@ class Chart:
                 message = "The figures' font lacks some characters of your labels; see the tables."
             warnings.warn(message, WCFWarning, stacklevel=1)
         return buffer.getvalue()
+
+
+def render_together(charts: Sequence[Chart], n_jobs: int) -> None:
+    """Draw on several cores where a process can be forked. What is left is drawn when needed."""
+    workers = min(effective_n_jobs(n_jobs), len(charts))
+    if workers < 2 or sys.platform != "linux":
+        return
+    shares: list[list[Chart]] = [[] for _ in range(workers)]
+    for chart in sorted(charts, key=_effort, reverse=True):
+        min(shares, key=lambda share: sum(map(_effort, share))).append(chart)
+    import_module("matplotlib.backends.backend_pdf")  # once, and not in each process
+    context, started = multiprocessing.get_context("fork"), []
+    try:
+        for share in shares[1:]:
+            receiver, sender = context.Pipe(duplex=False)
+            process = context.Process(target=_send_drawn, args=(share, sender), daemon=True)
+            # A child only draws, and so needs no lock that an idle thread could hold.
+            with sender, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                process.start()
+            started.append((process, receiver, share))
+        _drawn(shares[0])
+        for _, receiver, share in started:
+            files, messages = receiver.recv()
+            for chart, own in zip(share, files, strict=True):
+                vars(chart).update(own)
+            for message in messages:
+                warnings.warn(message, WCFWarning, stacklevel=1)
+    except (EOFError, OSError):
+        pass
+    finally:
+        for process, receiver, _ in started:
+            process.kill()
+            process.join()
+            receiver.close()
+
+
+def _effort(chart: Chart) -> int:
+    return 4 + len(chart.figure.axes)  # a PDF's fonts cost about as much as four panels
+
+
+def _drawn(charts: Sequence[Chart]) -> list[dict[str, bytes]]:
+    return [{"png": chart.png, **({"pdf": chart.pdf} if chart.name else {})} for chart in charts]
+
+
+def _send_drawn(charts: Sequence[Chart], sender: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends this process
+    with warnings.catch_warnings(record=True, action="always") as caught, suppress(Exception):
+        sender.send((_drawn(charts), [str(warning.message) for warning in caught]))

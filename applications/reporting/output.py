@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from applications.checksum import sha256_of
-from applications.reporting.charts import Chart
+from applications.reporting.charts import Chart, render_together
 from applications.reporting.latex import latex_table
 from applications.reporting.report import Report
 from applications.reporting.staging import staging_folder
@@ -45,11 +45,12 @@ class Output:
         self.path(f"{chart.name}.png").write_bytes(chart.png)
         self.path(f"{chart.name}.pdf").write_bytes(chart.pdf)
 
-    def report(self, name: str, report: Report, list_files: bool = False) -> None:
+    def report(self, name: str, report: Report, list_files: bool = False, n_jobs: int = -1) -> None:
         """Write the files of each table and chart that has a name, and then the page.
 
         `list_files` puts the digest of each file so far in the page's head.
         """
+        render_together([block for block in report.blocks() if isinstance(block, Chart)], n_jobs)
         for block in report.blocks():
             if isinstance(block, Table) and block.name:
                 self.table(block)

@@ -1,8 +1,11 @@
 """What a run on the user's own data does, whichever the command: warn, publish and summarise."""
 
+import ast
+import re
+import shlex
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +16,7 @@ from applications.reporting.report import Report
 from applications.reporting.terminal import note, progress, say
 from wcf_core.errors import InputError, WCFWarning
 
+_LONG_READ_BYTES = 20_000_000
 # The library gives its remedies as Python calls.
 _AS_OPTIONS = {
     "target='overlap' or 'treated'": "--target overlap or --target treated",
@@ -22,7 +26,7 @@ _AS_OPTIONS = {
     "ask for shares such as 'below:Z'": "ask for shares with --functionals below:Z",
     "trim() the sample": "--trim 0.05",
     "match_sizes=True": "--match-sizes",
-    "Use DifferenceInDifferences": "Use wcf panel",
+    "DifferenceInDifferences": "wcf panel",
     "comparisons() lists": "comparisons.csv lists",
     "settle=": "--settle",
     "a window and balance=True": "--window and --balance",
@@ -38,9 +42,9 @@ class OwnRun:
     def warnings(self) -> list[str]:
         return warning_texts(self.caught)
 
-    def report(self, report: Report) -> None:
+    def report(self, report: Report, n_jobs: int = -1) -> None:
         """Write it last but for a model: it lists the run's files."""
-        self.out.report("report.html", report, list_files=True)
+        self.out.report("report.html", report, list_files=True, n_jobs=n_jobs)
 
     def conclude(self, findings: Iterable[str]) -> None:
         say()
@@ -69,6 +73,14 @@ def own_run(folder: Path, sources: Sequence[Path]) -> Iterator[OwnRun]:
         tidy_up(folder, earlier, written, sources)
 
 
+def reading(files: Sequence[Path]) -> AbstractContextManager[Callable[..., None]]:
+    """A log gets lines of progress only if the wait is long enough to need them."""
+    size = sum(file.stat().st_size for file in files)
+    if sys.stderr.isatty() or size > _LONG_READ_BYTES:
+        return progress("Reading", size, in_bytes=True)
+    return nullcontext(lambda *_: None)
+
+
 def step(description: str) -> AbstractContextManager[object]:
     # In a log, a failed run's one line should be the only one.
     return progress(description) if sys.stderr.isatty() else nullcontext()
@@ -82,4 +94,15 @@ def warning_texts(caught: list[warnings.WarningMessage]) -> list[str]:
 def _in_options(text: str) -> str:
     for python, option in _AS_OPTIONS.items():
         text = text.replace(python, option)
-    return text
+    name = r"""('[^']*'|"[^"]*")"""
+    text = re.sub(f"sample_weight={name}", lambda m: f"--unit-weight {_quoted(m[1])}", text)
+    return re.sub(rf"missing=\{{{name}: \[(.*?)\]\}}", _missing_option, text)
+
+
+def _quoted(literal: str) -> str:
+    return shlex.quote(ast.literal_eval(literal))
+
+
+def _missing_option(match: re.Match[str]) -> str:
+    codes = (f"{ast.literal_eval(match[1])}={code}" for code in match[2].split(", "))
+    return f"--missing {shlex.quote(','.join(codes))}"

@@ -11,6 +11,7 @@ import numpy as np
 from wcf_core.arrays import Floats
 from wcf_core.covariates import Covariate
 from wcf_core.functionals import Functional
+from wcf_core.inference.diagnostics import are_separated
 from wcf_core.law import LawLearner, Sample, arm_means
 from wcf_core.learners.held_out import HeldOut
 from wcf_core.parallel import run_all, serial_blas
@@ -32,6 +33,11 @@ class CrossFit:
     randomised: bool  # whether the propensities are known
     covariates: Sequence[Covariate]  # those behind the sample's columns
     from_records: bool  # whether the built-in functionals are, where the units have any
+
+    @property
+    def separated(self) -> bool:
+        """Whether the arms have no overlap at all."""
+        return not self.randomised and are_separated(self.units, self.propensity.mean(axis=0))
 
     def held_out(self, h: Functional) -> Floats:
         """(R, 2, n, J): the outcome regressions of both arms, out of fold."""

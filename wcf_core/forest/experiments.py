@@ -15,6 +15,7 @@ from wcf_core.units import Units
 
 RANDOMIZED = ("randomized", "randomised")
 ONE_ARMED = "units in blocks with one arm"
+_CONTRADICTED = 3.5  # standard errors: a false warning in about a thousand experiments
 
 
 def blocks_of(units: Units) -> Factor | None:
@@ -60,7 +61,30 @@ def known_propensity(values: Any, units: Units) -> Floats | None:
             f"The propensity is not strictly between 0 and 1 for {bad.size} of {e.size} units "
             f"(first: row {bad[0]}, {e[bad[0]]}). Remove units that could be in one arm only."
         )
+    _warn_if_contradicted(e, Sampling.of(units))
     return e
+
+
+def _warn_if_contradicted(e: Floats, sampling: Sampling) -> None:
+    """Score tests of the probabilities' level and slope, allowing for clusters treated whole."""
+    A, groups = sampling.A, sampling.groups
+    groups = groups if Factor("", groups).nested_in(A) else np.arange(len(A))
+    above = e > e.mean() + 1e-9
+    tests = [(np.ones(len(e)), [e > 0]), (e - e.mean(), [above, ~above])]
+    for direction, parts in tests[: 1 + above.any()]:
+        spread = np.linalg.norm(np.bincount(groups, direction * np.sqrt(e * (1 - e))))
+        if abs(direction @ (A - e)) > _CONTRADICTED * spread:
+            found = "; ".join(
+                f"of {rows.sum():,} units with an average of {e[rows].mean():.2f}, "
+                f"{A[rows].mean():.0%} were treated"
+                for rows in parts
+            )
+            warn(
+                f"The assignment contradicts the known propensities: {found}. A propensity must "
+                "be the unit's chance of being treated, for controls too, and not its chance of "
+                "the arm that it received."
+            )
+            return
 
 
 def _treated_shares(units: Units) -> Floats:

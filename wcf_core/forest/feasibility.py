@@ -1,12 +1,15 @@
 """Whether a sample can be cross-fitted at all."""
 
 import numpy as np
+import pandas as pd
 
 from wcf_core.arrays import Ints
+from wcf_core.covariates import named_table
 from wcf_core.errors import InputError
 from wcf_core.law import Sample
 from wcf_core.learners.folds import cluster_folds
 from wcf_core.limits import MIN_PER_ARM, MIN_PER_ARM_IN_BLOCKS
+from wcf_core.units import Units
 
 _ATTEMPTS = 20  # a usable split, if there is one, nearly always comes in the first few
 
@@ -54,3 +57,15 @@ def usable_folds(sample: Sample, seed: int, n_folds: int, blocks: Ints | None = 
         f"No split into {n_folds} folds of whole clusters leaves both arms in every training "
         "set. Raise n_folds, or use finer clusters."
     )
+
+
+def check_no_copy_of_treatment(units: Units) -> None:
+    """Under any coding, and wherever the covariate is not missing."""
+    for name, values in named_table(units.X).items():
+        codes, levels = pd.factorize(values)
+        seen = codes >= 0
+        if len(levels) == 2 and seen.mean() > 0.5 and np.ptp(codes[seen] ^ units.A[seen]) == 0:
+            raise InputError(
+                f"The covariate {name!r} is a copy of the treatment, so no treated unit has a "
+                "control like it. Remove it from the covariates."
+            )

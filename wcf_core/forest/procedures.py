@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from sklearn.base import clone
-from sklearn.linear_model import LogisticRegression
 
 from wcf_core.arrays import Floats, Ints
 from wcf_core.errors import InputError
@@ -47,6 +47,7 @@ class Plan:
     clip: float | None
     n_jobs: int | None
     blocks: Ints | None
+    table: pd.DataFrame | None  # the covariates as the user gave them
 
 
 class Split(NamedTuple):
@@ -72,12 +73,15 @@ def published(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
     def propensity() -> Floats:
         if plan.known_propensity is not None:
             return plan.known_propensity
+        from sklearn.linear_model import LogisticRegression  # slow to import
+
         model = LogisticRegression(max_iter=2000) if plan.classifier is None else plan.classifier
         state = seed + _PAPER_PROPENSITY_SEED
         parts = paper_folds(sample.A, state, plan.propensity_folds or PAPER_PROPENSITY_FOLDS)
         varies = np.ptp(sample.X, axis=0) > 0  # a constant would only disturb the solver
         X = sample.X[:, varies] if varies.any() else np.zeros((len(sample), 1))
-        return cross_fitted(model, replace(sample, X=X), parts, state, plan.clip or PAPER_CLIP)
+        clip = plan.clip or PAPER_CLIP
+        return cross_fitted(model, replace(sample, X=X), parts, state, clip, plan.table)
 
     folds = paper_folds(sample.A, seed, n_folds)
     fits = HeldOut.tasks(learner, sample, folds) if tuned is None else []
@@ -98,7 +102,7 @@ def nested(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
     folds = usable_folds(sample, seed, plan.n_folds or _FOLDS, plan.blocks)
     fits = HeldOut.tasks(learner(FoldBooster()), sample, folds)
     e = plan.known_propensity
-    estimated = fold_tasks(plan.classifier, sample, folds, seed) if e is None else []
+    estimated = fold_tasks(plan.classifier, sample, folds, seed, plan.table) if e is None else []
     last = partial(learner(AdaptiveBooster()).fit, sample)
     tasks: list[Callable[[], Any]] = [last if repeat == 0 else _no_fit, *fits, *estimated]
     final, *results = run_all(tasks, plan.n_jobs)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.base import clone
 from sklearn.utils.validation import has_fit_parameter
 
@@ -15,18 +16,31 @@ from wcf_core.learners.adaptive.probability import Probability
 
 
 def fold_tasks(
-    classifier: Any, sample: Sample, folds: Ints, seed: int
+    classifier: Any, sample: Sample, folds: Ints, seed: int, table: pd.DataFrame | None = None
 ) -> list[Callable[[], Floats]]:
-    """Each fold's probabilities from a fit outside it. A classifier of None is the default's."""
+    """Each fold's probabilities from a fit outside it. A classifier of None is the default's.
+
+    One that cannot work on the encoded columns gets the user's own `table`, with its names.
+    """
 
     def predict(fold: int) -> Floats:
-        train, X = sample.subset(folds != fold).counted(), sample.X[folds == fold]
+        held = folds == fold
+        rows = ~held if sample.weight is None else ~held & (sample.weight > 0)
+        train = sample.subset(rows)
         if classifier is None:
-            return Probability(seed).fit(train, train.A, by_arm=False, coarse=True).predict(X)
+            model = Probability(seed).fit(train, train.A, by_arm=False, coarse=True)
+            return model.predict(sample.X[held])
         options = {}
         if train.weight is not None and has_fit_parameter(classifier, "sample_weight"):
             options["sample_weight"] = train.weight / train.weight.mean()
-        return with_seed(classifier, seed).fit(train.X, train.A, **options).predict_proba(X)[:, 1]
+        for X in (sample.X,) if table is None else (sample.X, table):
+            try:
+                model = with_seed(classifier, seed).fit(X[rows], train.A, **options)
+                return model.predict_proba(X[held])[:, 1]
+            except (ValueError, LookupError, TypeError, AttributeError) as error:
+                failure = error
+        advice = "To pick columns by name, give X as a DataFrame." if table is None else ""
+        raise InputError(f"The propensity model failed: {failure} {advice}".strip()) from failure
 
     return [partial(predict, fold) for fold in range(folds.max() + 1)]
 
@@ -39,9 +53,17 @@ def gathered(parts: Sequence[Floats], folds: Ints, clip: float) -> Floats:
     return np.clip(e, clip, 1 - clip)
 
 
-def cross_fitted(classifier: Any, sample: Sample, folds: Ints, seed: int, clip: float) -> Floats:
+def cross_fitted(
+    classifier: Any,
+    sample: Sample,
+    folds: Ints,
+    seed: int,
+    clip: float,
+    table: pd.DataFrame | None = None,
+) -> Floats:
     """Every fold in turn, on this thread."""
-    return gathered([task() for task in fold_tasks(classifier, sample, folds, seed)], folds, clip)
+    tasks = fold_tasks(classifier, sample, folds, seed, table)
+    return gathered([task() for task in tasks], folds, clip)
 
 
 def check_classifier(classifier: Any) -> None:

@@ -5,11 +5,19 @@ from typing import Any
 import pandas as pd
 from sklearn.exceptions import NotFittedError
 
+from wcf_core.errors import warn
 from wcf_core.forest.crossfit import CrossFit
 from wcf_core.forest.pooled import pooled_effects
 from wcf_core.forest.scoring import compute_scores, predicted_effects, unit_loadings
 from wcf_core.inference.conditional import ConditionalEffects, Projection, project, smooth
-from wcf_core.inference.diagnostics import Balance, Overlap, balance, warn_of_poor_overlap
+from wcf_core.inference.diagnostics import (
+    NOT_COMPARABLE,
+    Balance,
+    Overlap,
+    balance,
+    warn_of_poor_overlap,
+    warn_of_uneven_weights,
+)
 from wcf_core.inference.effects import Effects, QuantileEffects, average
 from wcf_core.inference.labels import aligned, chosen_covariates, strata
 from wcf_core.inference.outcomes import (
@@ -18,6 +26,7 @@ from wcf_core.inference.outcomes import (
     functional_outcomes,
     quantile_outcomes,
 )
+from wcf_core.inference.sampling import Sampling
 from wcf_core.inference.scores import Scores
 from wcf_core.inference.targets import check_target
 
@@ -142,7 +151,7 @@ class InferenceMethods:
         """
         fit = self._fit
         effects = pooled_effects(fit, functionals, population)
-        warn_of_poor_overlap(fit.units, fit.propensity.mean(axis=0), "all")
+        self._warn_of_the_sample("all")
         return effects
 
     def conditional_effects(
@@ -305,5 +314,16 @@ class InferenceMethods:
 
     def _checked_scores(self, outcomes: Outcomes, target: str) -> Scores:
         scores = compute_scores(self._fit, outcomes, target)
-        warn_of_poor_overlap(self._fit.units, self._fit.propensity.mean(axis=0), target)
+        self._warn_of_the_sample(target)
         return scores
+
+    def _warn_of_the_sample(self, target: str) -> None:
+        fit = self._fit
+        warn_of_uneven_weights(Sampling.of(fit.units))
+        if fit.separated:
+            warn(
+                f"{NOT_COMPARABLE} Leave out any covariate that defines the treatment. If units "
+                "are seen before and after it, use DifferenceInDifferences."
+            )
+        else:
+            warn_of_poor_overlap(fit.units, fit.propensity.mean(axis=0), target)

@@ -78,7 +78,9 @@ def calibrated(fit: CrossFit, observed: Floats, means: Floats, target: str) -> S
     """Unnamed scores, from observed values (n, C) and their held-out predictions (R, 2, n, C)."""
     calibrate = _balanced if fit.calibration == "balanced" else _aipw
     with serial_blas():
-        return calibrate(fit, Sampling.of(fit.units), observed, means, target)
+        scores = calibrate(fit, Sampling.of(fit.units), observed, means, target)
+    # The paper's procedure, which does not use the records, keeps its own errors.
+    return replace(scores, comparable=not (fit.from_records and fit.separated))
 
 
 def unit_loadings(fit: CrossFit, target: str) -> tuple[Floats, list[str]]:

@@ -28,6 +28,7 @@ class Cell:
     kernel: Floats | None = None
     basis: Floats | None = None
     readout: Floats | None = None
+    warned: bool = False  # already, that it may be too small for an error
 
     def design(self, sampling: Sampling) -> tuple[Floats, Floats, Floats]:
         """The weights, basis and readout, with the defaults filled in."""

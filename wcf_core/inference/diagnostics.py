@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from wcf_core.arrays import Bools, Floats, Ints
 from wcf_core.covariates import as_numbers, named_columns, named_table
@@ -22,9 +23,15 @@ if TYPE_CHECKING:
 
 LOW, HIGH = 0.05, 0.95  # the paper's band: beyond it a unit can weigh as much as 20
 # A few extreme propensities are the usual tail of a fitted model.
-_TOLERATED_SHARE = 0.01
+_TOLERATED_SHARE, _TOLERATED_COUNT = 0.01, 2
+_FEW_EFFECTIVE = 20  # units of an arm, by Kish's formula
 # The chance of reporting a one-armed covariate value in a completely randomised experiment.
 _FALSE_ALARM = 1e-3
+_SEPARATED = 0.995  # the chance that a treated unit has a higher propensity than a control
+NOT_COMPARABLE = (
+    "The arms cannot be compared: the covariates tell which units were treated, so no treated unit "
+    "has a control like it."
+)
 _FEW_VALUES = 20  # a number with no more values than this is read as a code or a count
 
 
@@ -161,6 +168,27 @@ def balance(
     return Balance(pd.DataFrame(rows, columns=["covariate", *columns]), target, notes)
 
 
+def are_separated(units: Units, e: Floats) -> bool:
+    """Whether held-out propensities rank all but a few treated units above all the controls."""
+    counted = unit_weights(units) > 0
+    treated = units.A[counted] == 1
+    ranks, n1, n0 = stats.rankdata(e[counted]), treated.sum(), (~treated).sum()
+    return bool(ranks[treated].sum() - n1 * (n1 + 1) / 2 >= _SEPARATED * n1 * n0)
+
+
+def warn_of_uneven_weights(sampling: Sampling) -> None:
+    for arm, name in enumerate(("control", "treated")) if sampling.weight is not None else ():
+        w = sampling.weights[(arm == sampling.A) & (sampling.weights > 0)]
+        effective = w.sum() ** 2 / (w @ w) if w.size else 0
+        if effective < min(_FEW_EFFECTIVE, w.size / 3):
+            warn(
+                f"A few units carry the weight: the {w.size:,} {name} units count as much as "
+                f"{effective:.1f} equal ones, and the heaviest has {w.max() / w.sum():.0%} of it. "
+                "That effective number is what the estimates rest on. Compare them with "
+                "unweighted ones."
+            )
+
+
 def warn_of_poor_overlap(units: Units, e: Floats, target: str) -> None:
     """Warn of units in the target population that have no counterpart in the other arm."""
     if target == "overlap":
@@ -175,7 +203,7 @@ def warn_of_poor_overlap(units: Units, e: Floats, target: str) -> None:
             f"{one_armed.sum():,} units have a covariate value that occurs in one arm only "
             f"({some(values, 3)})"
         )
-    if extreme.mean() > _TOLERATED_SHARE:
+    if extreme.sum() > max(_TOLERATED_SHARE * len(units), _TOLERATED_COUNT):
         limits = f"below {LOW} or above {HIGH}" if target == "all" else f"above {HIGH}"
         findings.append(f"{extreme.sum():,} of {len(units):,} units have a propensity {limits}")
     if findings:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from wcf_core.arrays import Floats
 from wcf_core.inference.cells import Cell, CellFit
+from wcf_core.inference.diagnostics import NOT_COMPARABLE
 from wcf_core.inference.estimates import Estimates
 from wcf_core.inference.labels import OVERALL, Stratum
 from wcf_core.inference.linear import Linear
@@ -67,7 +68,7 @@ def average(
         plug_in = np.concatenate(
             [_mean(predicted[each.rows], weight[each.rows]) for each in strata]
         )
-    cells = [Cell([stratum.label], stratum.rows) for stratum in strata]
+    cells = [Cell([stratum.label], stratum.rows, warned=stratum.warned) for stratum in strata]
     return tabulate(
         kind,
         title,
@@ -102,6 +103,8 @@ def tabulate(
     if fit.untreated is not None:
         extras = extras.assign(untreated=fit.untreated, treated=fit.untreated + fit.linear.estimate)
     title = f"{title}, for {scores.population}"
+    if not scores.comparable:
+        title = f"{NOT_COMPARABLE}\n{title}"
     ids = scores.sampling.ids
     return kind(title, labels, fit.linear, extras, ids, scores.notes, scores.presentation)
 

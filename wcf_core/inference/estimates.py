@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 N_DRAWS = 2_000  # a p-value near 0.05 then has a Monte Carlo error of 0.005
-_FEW_DEGREES = 30  # below this they widen an interval visibly, and so are printed
+FEW_DEGREES = 30  # below this they widen an interval visibly, and so are printed
 ARM_LEVELS = ["untreated", "treated"]
 
 
@@ -313,7 +313,7 @@ class Estimates(Result):
 
     def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
         table = self._presentation.apply(self.tidy())
-        few = table["df"].between(0, _FEW_DEGREES, inclusive="right").any()
+        few = table["df"].between(0, FEW_DEGREES, inclusive="right").any()
         table = table.drop(columns=["p_adjusted", *([] if few else ["df"])], errors="ignore")
         band = " and simultaneous band" if "band_low" in table else ""
         notes = [f"95% pointwise intervals{band}.", *self._notes, *self._presentation.notes()]

@@ -8,19 +8,22 @@ import pandas as pd
 
 from wcf_core.arrays import Floats, Ints
 from wcf_core.covariates import named_table
-from wcf_core.errors import InputError
+from wcf_core.errors import InputError, warn
 from wcf_core.inference.checks import check_choice
+from wcf_core.tables import PANDAS, as_pandas
 from wcf_core.units import Units
 
 OVERALL = "all"
 MISSING = "missing"
 MAX_STRATA = 1_000  # more is almost surely a continuous variable or an id
+_FEW_STRATA, _FEW_UNITS = 12, 8  # more strata than the first, with fewer units than the second
 
 
 @dataclass(frozen=True, eq=False)
 class Stratum:
     label: Any
     rows: Ints
+    warned: bool = False  # that there are too many strata for each to have an error
 
 
 def encode(values: Any) -> tuple[Ints, list[Any]]:
@@ -32,8 +35,10 @@ def encode(values: Any) -> tuple[Ints, list[Any]]:
 def aligned(units: Units, values: Any, name: str) -> pd.Series:
     """One value a unit; an ordered categorical keeps its order."""
     series = pd.Series(units.align(values, name))
-    dtype = getattr(units.X[values] if isinstance(values, str) else values, "dtype", None)
-    return series.astype(dtype) if isinstance(dtype, pd.CategoricalDtype) else series
+    source = units.X[values] if isinstance(values, str) else as_pandas(values, name)
+    dtype = getattr(source, "dtype", None)
+    keeps = isinstance(dtype, pd.CategoricalDtype) and series.dropna().isin(dtype.categories).all()
+    return series.astype(dtype) if keeps else series
 
 
 def strata(units: Units, by: Any) -> list[Stratum]:
@@ -59,7 +64,18 @@ def strata_of(n: int, by: Any = None) -> list[Stratum]:
             "moderator into groups (pandas.qcut), or use conditional_effects."
         )
     members = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    return [overall, *(Stratum(label, rows) for label, rows in zip(labels, members, strict=True))]
+    if warned := _looks_continuous(pd.Series(by), n):
+        warn(
+            f"`by` is a number with {len(labels):,} values, and each became a stratum, most of "
+            "them too small for an error. For quartiles, pass by=pandas.qcut(x, 4). For a smooth "
+            "curve, use conditional_effects."
+        )
+    pairs = zip(labels, members, strict=True)
+    return [overall, *(Stratum(label, rows, warned) for label, rows in pairs)]
+
+
+def _looks_continuous(by: pd.Series, n: int) -> bool:
+    return by.dtype.kind in "iufM" and by.nunique() > max(_FEW_STRATA, n / _FEW_UNITS)
 
 
 def unit_weights(units: Units) -> Floats:
@@ -74,11 +90,11 @@ def chosen_covariates(units: Units, covariates: Any) -> pd.DataFrame:
     table = named_table(units.X)
     if covariates is None:
         return table
+    by_label, covariates = isinstance(covariates, PANDAS), as_pandas(covariates, "covariates")
     if isinstance(covariates, pd.Series | pd.DataFrame | np.ndarray):
         given = named_table(
             covariates.to_frame() if isinstance(covariates, pd.Series) else covariates
         )
-        by_label = not isinstance(covariates, np.ndarray)
         return pd.DataFrame(
             {
                 name: aligned(units, column if by_label else column.to_numpy(), "covariates")

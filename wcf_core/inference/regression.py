@@ -23,13 +23,16 @@ def regress(scores: Scores, cells: list[Cell], kind: str) -> CellFit:
         plain = scores.residuals is None
         regression = ScoreRegression(scores) if plain else BalancedRegression(scores, len(cells))
         parts, levels = zip(*map(regression.fit, cells), strict=True)
-    _warn_of_unknown_errors(scores, cells, parts, kind)
-    _warn_of_few_clusters(scores)
+    if scores.comparable:
+        _warn_of_unknown_errors(scores, cells, parts, kind)
+        _warn_of_few_clusters(scores)
     linear = Linear(
         np.concatenate([part.value for part in parts]),
         sparse.hstack([part.root for part in parts], format="csc"),
         sparse.hstack([part.influence for part in parts], format="csc"),
-        np.concatenate([part.df for part in parts]),
+        np.concatenate(
+            [part.df if scores.comparable else np.zeros_like(part.df) for part in parts]
+        ),
         np.concatenate([part.resolution for part in parts]),
     )
     return CellFit(linear, None if scores.untreated is None else np.concatenate(levels))
@@ -51,7 +54,7 @@ def _warn_of_unknown_errors(
         label
         for cell, part in zip(cells, parts, strict=True)
         for label, df in zip(cell.labels, np.split(part.df, len(cell.labels)), strict=True)
-        if not df.all()
+        if not (df.all() or cell.warned)
     ]
     if unbounded:
         warn(

@@ -46,6 +46,7 @@ class Scores:
     constant: Bools = field(default_factory=lambda: np.empty(0, bool))  # (J,) so with no effect
     # By outcome: each unit's share (n, K) of the error in its benchmark.
     benchmarks: dict[int, Floats] = field(default_factory=dict)
+    comparable: bool = True  # whether the arms overlap at all
     population: str = TARGETS["all"]
     notes: list[str] = field(default_factory=list)
     presentation: Presentation = field(default_factory=Presentation)

@@ -5,7 +5,6 @@ from typing import Self
 import numpy as np
 from scipy.special import expit, logit
 from sklearn.base import BaseEstimator, clone
-from sklearn.linear_model import LogisticRegression
 
 from wcf_core.arrays import Floats
 from wcf_core.functionals import is_zero
@@ -74,6 +73,8 @@ class TwoPart(BaseEstimator):
         for arm in (0, 1):
             rows = np.equal(sample.A, arm)
             if 0 < zero[rows].sum() < rows.sum():
+                from sklearn.linear_model import LogisticRegression  # slow to import
+
                 model = LogisticRegression(max_iter=2000).fit(sample.X[rows], zero[rows])
                 self.log_odds_[arm] = np.r_[model.coef_[0], model.intercept_]
             else:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from wcf_core.arrays import Bools
-from wcf_core.covariates import named_columns, named_table
+from wcf_core.covariates import named_columns, named_table, warn_of_idle_covariates
 from wcf_core.errors import counted, some, warn
 from wcf_core.limits import check_limit
 from wcf_core.units import Units
@@ -14,10 +14,8 @@ MAX_COLUMNS = 200  # every comparison solves a system of this size for every clu
 
 def covariate_columns(rows: Units) -> tuple[pd.DataFrame, Bools]:
     """Numbers, and a column for each level of a category but its first; and the complete rows."""
-    table = named_table(rows.X)
-    if empty := table.columns[table.isna().all()].tolist():
-        warn(f"The covariates {some(empty)} have no values, and were left out.")
-        table = table.drop(columns=empty)
+    warn_of_idle_covariates(rows.X)
+    table = named_table(rows.X).dropna(axis=1, how="all")
     gaps = table.isna()
     complete = ~gaps.any(axis=1).to_numpy()
     if not complete.all():

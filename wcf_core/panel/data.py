@@ -11,13 +11,17 @@ from wcf_core import coerce
 from wcf_core.arrays import Bools
 from wcf_core.errors import InputError, counted, some, warn
 from wcf_core.grid import Grid
+from wcf_core.matching import line_up
 from wcf_core.panel.layout import History, Layout
 from wcf_core.panel.shocks import named_roles
 from wcf_core.panel.times import as_times
-from wcf_core.records.columns import as_names, column
+from wcf_core.records.columns import as_names, column, labels
 from wcf_core.records.grouping import Grouping
-from wcf_core.records.reshape import check_roles, reshape
-from wcf_core.units import Units, line_up
+from wcf_core.records.reshape import reshape
+from wcf_core.records.table import checked_records, without_codes
+from wcf_core.spelling import one_spelling
+from wcf_core.tables import PANDAS
+from wcf_core.units import Units
 
 
 class Panel:
@@ -85,9 +89,9 @@ class Panel:
         design = {name: values for name, values in design.items() if values is not None}
         given, index = line_up({"Q": Q, "unit": unit, "time": time, **roles, **design})
         columns = {name: _series(given[name], name, index) for name in ("unit", "time", *roles)}
-        keys = [columns["unit"], as_times(columns["time"])]
-        for key in keys:
-            coerce.as_groups(key, str(key.name))
+        keys = [one_spelling(columns["unit"]), as_times(columns["time"])]
+        coerce.as_groups(keys[0], "unit")
+        coerce.as_groups(np.where(keys[1].isna(), np.nan, 0), "time")
         cells = Grouping.of(keys)
         if (repeats := cells.totals(np.ones(len(cells.codes))) > 1).any():
             raise InputError(
@@ -134,6 +138,7 @@ class Panel:
         n_draws: int = 20,
         random_state: int | None = 0,
         counts: Any = None,
+        missing: Any = None,
     ) -> Panel:
         """Build a panel from a table with one row a record, such as a worker in a survey year.
 
@@ -143,14 +148,14 @@ class Panel:
 
         Parameters
         ----------
-        df : pandas.DataFrame
+        df : pandas, polars or Arrow table
             The records.
         unit : name or list of names
             The columns that identify a unit, without the time.
         time, treatment, event, first_treated, disturbance : name
             Columns that hold what the class's arguments of these names do. Each is constant
             within a unit-period. A record without an outcome still supplies them.
-        outcome, covariates, weight, counts, rule, levels, quadrature_weights, treated
+        outcome, covariates, weight, counts, rule, levels, quadrature_weights, treated, missing
             As in `Units.from_long`.
         min_size, match_sizes, n_draws, random_state
             As there, for the size of a unit-period.
@@ -172,7 +177,9 @@ class Panel:
         roles = named_roles(
             treatment=treatment, event=event, first_treated=first_treated, disturbance=disturbance
         )
-        check_roles(df, unit, covariates, {"outcome": outcome, **roles})
+        df = checked_records(df, unit, covariates, {"outcome": outcome, **roles})
+        answers = [outcome, *roles.values(), *as_names(covariates), weight, sample_weight, counts]
+        df = without_codes(df, missing, answers)
         keys = [name for name in as_names(unit) if name != time]
         if not keys:
             raise InputError(f"{time!r} is both the unit and the time. Name two columns.")
@@ -200,7 +207,7 @@ class Panel:
         )
         rows, exclusions = Units(**reshaped.arguments), reshaped.exclusions
         rows._recorded, named = reshaped.recorded, exclusions.identified
-        columns = {role: column(df, name)[named] for role, name in roles.items()}
+        columns = {role: labels(df, name)[named] for role, name in roles.items()}
         if summary := exclusions.summary("unit-periods"):
             warn(summary)
         used = exclusions.kept[named]
@@ -252,6 +259,6 @@ def _series(values: Any, name: str, index: pd.Index | None) -> pd.Series:
 
 
 def _picked(values: Any, rows: Bools) -> Any:
-    if isinstance(values, coerce.PANDAS):
+    if isinstance(values, PANDAS):
         return values[rows]
     return np.asarray(values, dtype=None if isinstance(values, np.ndarray) else object)[rows]

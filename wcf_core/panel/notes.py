@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from wcf_core.errors import counted, some, warn
+from wcf_core.inference.diagnostics import warn_of_uneven_weights
 from wcf_core.inference.estimates import Estimates
 from wcf_core.panel.averages import average
 from wcf_core.panel.fit import Cell, PanelFit, reasons_skipped
@@ -20,6 +21,7 @@ def warn_of_fit(fit: PanelFit) -> None:
     for check in (_skipped, _unused, _constant, _collinear, _no_placebo, _few_treated, _sizes):
         if message := check(fit):
             warn(message)
+    warn_of_uneven_weights(fit.sampling)
 
 
 def _skipped(fit: PanelFit) -> str | None:

@@ -3,15 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from wcf_core.dates import dated
 from wcf_core.errors import InputError, some, warn
 from wcf_core.plots.labels import time_label
 
-# Text whose order no convention can change, and the length of period that it names.
-_SPELLINGS = {
-    r"(\d{4})[- ]?[Qq]([1-4])": (r"\1Q\2", "Q"),
-    r"(\d{4})[-/Mm](0?[1-9]|1[0-2])": (r"\1-\2", "M"),
-}
-_ISO_DATE = r"\d{4}-\d\d-\d\d(?:[ T][\d:.]+)?"
 _EVEN = 1.15  # months of 28 and of 31 days count as equal steps
 
 
@@ -19,12 +14,14 @@ def as_times(values: pd.Series, role: str = "time") -> pd.Series:
     """Numbers, dates, periods or an ordered categorical. Missing values stay missing."""
     if isinstance(values.dtype, pd.CategoricalDtype) and values.cat.ordered:
         return values
+    if values.dtype == object and pd.api.types.infer_dtype(values) == "boolean":
+        return values.astype("boolean")
     if values.dtype.kind in "biuMm" or isinstance(values.dtype, pd.PeriodDtype):
         return values
     codes, distinct = pd.factorize(values)
     cells = pd.Series(distinct, dtype=object)
     blank = cells.eq("").to_numpy(dtype=bool)
-    times = _parsed(cells[~blank])
+    times = _parsed(cells[~blank], values.name)
     if times is None:
         raise InputError(
             f"The {role} {values.name!r} holds labels such as {some(cells[~blank], 3)}, which have "
@@ -35,25 +32,12 @@ def as_times(values: pd.Series, role: str = "time") -> pd.Series:
     return pd.Series(times.array.take(rows, allow_fill=True), values.index, name=values.name)
 
 
-def _parsed(cells: pd.Series) -> pd.Series | None:
-    kind = pd.api.types.infer_dtype(cells)
-    if kind in ("date", "datetime", "datetime64"):
-        return pd.to_datetime(cells)
-    if kind == "period":
-        return cells.infer_objects()
-    numbers = pd.to_numeric(cells, errors="coerce")
-    if numbers.notna().all():
-        whole = (numbers.abs() < 2**53).all() and (numbers == numbers.astype(float).round()).all()
-        return numbers.astype("Int64" if whole else "float64")
-    texts = cells.astype(str).astype(object).str.strip()
-    for pattern, (spelling, length) in _SPELLINGS.items():
-        if texts.str.fullmatch(pattern).all():
-            spelt = texts.str.replace(f"^{pattern}$", spelling, regex=True)
-            return pd.Series(pd.PeriodIndex(spelt, freq=length))
-    if texts.str.fullmatch(_ISO_DATE).all():
-        dates = pd.to_datetime(texts, format="ISO8601", errors="coerce")
-        return dates if dates.notna().all() else None
-    return None
+def _parsed(cells: pd.Series, name: object) -> pd.Series | None:
+    numbers = pd.to_numeric(cells.map(str), errors="coerce")
+    if numbers.isna().any():
+        return dated(cells, name)
+    whole = (numbers.abs() < 2**53).all() and (numbers == numbers.astype(float).round()).all()
+    return numbers.astype("Int64" if whole else "float64")
 
 
 def warn_if_uneven(times: pd.Index) -> None:

@@ -1,19 +1,30 @@
 """Columns of a table of records, checked and typed."""
 
 from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
 from numbers import Number
 
 import numpy as np
 import pandas as pd
 
 from wcf_core.arrays import Bools, Floats
+from wcf_core.coerce import check_id_digits
 from wcf_core.errors import InputError, unknown_name
 from wcf_core.limits import check_limit
+from wcf_core.spelling import one_spelling
 
+FILE = "source file"
 MAX_RECORDS = 100_000_000  # tens of gigabytes while they are sorted
 
 # Grades K, 1, ..., 12 are labels; more distinct whole numbers than this are a measurement.
 _MOST_NUMBERS_AMONG_LABELS = 20
+
+
+@dataclass(frozen=True)
+class SecondReading:
+    """The key of a column that a table holds twice, typed for two roles."""
+
+    name: Hashable
 
 
 def check_record_count(count: int) -> None:
@@ -39,6 +50,17 @@ def column(df: pd.DataFrame, name: Hashable) -> pd.Series:
     values = df[name]
     if isinstance(values, pd.DataFrame):
         raise InputError(f"{values.shape[1]} columns are called {name!r}. Rename or drop one.")
+    return values.rename(name.name) if isinstance(name, SecondReading) else values
+
+
+def labels(df: pd.DataFrame, name: Hashable) -> pd.Series:
+    """A column that may hold labels, each written one way."""
+    return one_spelling(column(df, name))
+
+
+def ids(df: pd.DataFrame, name: Hashable) -> pd.Series:
+    values = labels(df, name)
+    check_id_digits(values, name)
     return values
 
 
@@ -52,8 +74,15 @@ def cell(values: pd.Series, position: int) -> str:
     """Where a value stands and what it is, for a message."""
     value = values.iloc[position]
     shown = repr(value[:60]) if isinstance(value, str) else str(value)
-    where = "line" if values.index.name == "line" else "row"
-    return f"Column {values.name!r}, {where} {values.index[position]}, holds {shown}"
+    return f"Column {values.name!r}, {place(values.index, position)}, holds {shown}"
+
+
+def place(index: pd.Index, position: int) -> str:
+    """Such as 'line 7', or for a table made of several files 'line 7 of a.csv'."""
+    where = "line" if index.names[-1] == "line" else "row"
+    if index.nlevels == 2 and index.names[0] == FILE:
+        return f"{where} {index[position][1]} of {index[position][0]}"
+    return f"{where} {index[position]}"
 
 
 def numbers(values: pd.Series) -> Floats:
@@ -61,8 +90,8 @@ def numbers(values: pd.Series) -> Floats:
     if values.dtype.kind in "mMc":
         raise InputError(f"Column {values.name!r} holds {values.dtype}. Convert it to numbers.")
     parsed = _parsed(values)
-    unreadable = np.flatnonzero(np.isnan(parsed) & values.notna().to_numpy())
-    if unreadable.size and values.dtype.kind != "f":
+    unreadable = np.flatnonzero(values.dtype.kind != "f" and np.isnan(parsed) & values.notna())
+    if unreadable.size:
         raise InputError(
             f"{cell(values, unreadable[0])}, which is not a number (cells like it: "
             f"{unreadable.size}). Correct it, or set it to missing."
@@ -98,6 +127,8 @@ def looks_measured(distinct: Floats) -> bool:
 
 
 def _parsed(values: pd.Series) -> Floats:
+    if values.dtype == np.float64:
+        return values.to_numpy()  # with no copy
     if not pd.api.types.is_numeric_dtype(values):
         values = values.astype(object).where(values.notna(), np.nan)
         try:

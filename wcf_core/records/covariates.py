@@ -1,20 +1,24 @@
 """Covariates of records, summarised by unit."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 import pandas as pd
 
 from wcf_core.arrays import Floats, Ints
+from wcf_core.dates import dates_as_days
 from wcf_core.errors import InputError
 from wcf_core.limits import MAX_CATEGORIES, MAX_CELLS, MAX_COVARIATES, check_limit
+from wcf_core.missing import warn_of_codes
 from wcf_core.records.columns import is_measurement, numbers
 from wcf_core.records.grouping import Grouping
 
 _FEWER = "Group rare categories, and leave out any column that is an id."
 
 
-def unit_covariates(columns: list[pd.Series], units: Grouping, weights: Floats) -> pd.DataFrame:
+def unit_covariates(
+    columns: Iterable[pd.Series], units: Grouping, weights: Floats | None
+) -> pd.DataFrame:
     """Numbers become weighted means; labels stay labels, or become shares if they vary in a unit.
 
     Missing values take no part, and a unit with no value at all is missing.
@@ -30,16 +34,14 @@ def unit_covariates(columns: list[pd.Series], units: Grouping, weights: Floats) 
 
 
 def _summaries(
-    values: pd.Series, units: Grouping, weights: Floats
+    values: pd.Series, units: Grouping, weights: Floats | None
 ) -> dict[Hashable, Floats | pd.Categorical]:
-    if pd.api.types.infer_dtype(values) in ("date", "datetime"):
-        values = pd.to_datetime(values)
-    if values.dtype.kind == "M":
-        values = values - pd.Timestamp(0, tz=values.dt.tz)
-    if values.dtype.kind == "m":
-        values = values / pd.Timedelta(days=1)
+    if (days := dates_as_days(values)) is not values:
+        return {values.name: _means(days.to_numpy(), units, weights)}
     if is_measurement(values):
-        return {values.name: _means(numbers(values), units, weights)}
+        amounts = numbers(values)
+        warn_of_codes(values.name, amounts)
+        return {values.name: _means(amounts, units, weights)}
 
     labels, distinct = pd.factorize(values, sort=True)
     categories = pd.Index(np.asarray(distinct))
@@ -53,19 +55,21 @@ def _summaries(
     return {name: named[name] for name in sorted(named)}  # the same order from text or categories
 
 
-def _means(values: Floats, units: Grouping, weights: Floats) -> Floats:
+def _means(values: Floats, units: Grouping, weights: Floats | None) -> Floats:
     # Averaging gaps from the unit's minimum returns a constant exactly, with no rounding.
     lowest = np.full(len(units), np.nan)
     np.fmin.at(lowest, units.codes, values)
-    present = ~np.isnan(values)
-    gaps = np.where(present, values - lowest[units.codes], 0.0)
-    total = units.totals(weights * present)
-    return lowest + units.totals(weights * gaps) / np.where(total > 0, total, 1.0)
+    gaps, absent = lowest[units.codes], np.isnan(values)
+    np.subtract(values, gaps, out=gaps)
+    if weights is not None:
+        gaps *= weights
+    gaps[absent] = 0.0
+    total = units.totals(~absent if weights is None else weights * ~absent)
+    return lowest + units.totals(gaps) / np.where(total > 0, total, 1.0)
 
 
-def _shares(labels: Ints, n_labels: int, units: Grouping, weights: Floats) -> Floats:
-    present = labels >= 0
-    cells = units.codes[present] * n_labels + labels[present]
-    mass = np.bincount(cells, weights[present], len(units) * n_labels).reshape(-1, n_labels)
+def _shares(labels: Ints, n_labels: int, units: Grouping, weights: Floats | None) -> Floats:
+    cells = units.codes * (n_labels + 1) + (labels + 1)  # the first of each unit's is for gaps
+    mass = np.bincount(cells, weights, len(units) * (n_labels + 1)).reshape(len(units), -1)[:, 1:]
     total = mass.sum(axis=1, keepdims=True)
     return mass / np.where(total > 0, total, np.nan)

@@ -1,5 +1,7 @@
 """The count of every record that is left out, by reason."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -18,15 +20,19 @@ class Exclusions:
     def __init__(self, ids: list[pd.Series], frequency: Floats | None = None) -> None:
         self.kept = np.ones(len(ids[0]), dtype=bool)
         self._records = self.kept.copy() if frequency is None else np.nan_to_num(frequency, nan=1)
+        self._units: Grouping | None = None
         self.counts: dict[str, int] = {}
         self.identified = ~np.any([is_blank(key) for key in ids], axis=0)
         self.drop("missing unit id", ~self.identified)
-        self.all_units = Grouping.of([key[self.identified] for key in ids])
+        self.all_units = Grouping.of([self.of_kept(key) for key in ids])
         if frequency is not None:
             self.drop("missing count", np.isnan(frequency))
             self.drop("zero count", frequency == 0)
 
     def drop(self, reason: str, unusable: Bools) -> None:
+        if not unusable.any():
+            return
+        self._units = None
         if count := int(self._records[unusable & self.kept].sum()):
             self.counts[reason] = count
         self.kept &= ~unusable
@@ -35,17 +41,23 @@ class Exclusions:
             raise InputError(f"No record is left: {reasons}. Check those columns.")
 
     def drop_small_units(self, least: int) -> None:
-        units = self.units()
-        small = np.zeros_like(self.kept)
-        small[self.kept] = (self.sizes() < least)[units.codes]
-        self.drop(f"unit has fewer than {least} records", small)
+        if (is_small := self.sizes() < least).any():
+            small = np.zeros_like(self.kept)
+            small[self.kept] = is_small[self.units().codes]
+            self.drop(f"unit has fewer than {least} records", small)
+
+    def of_kept(self, values: Any) -> Any:
+        """The rows that are still in. If all are, nothing is copied."""
+        return values if values is None or self.kept.all() else values[self.kept]
 
     def units(self) -> Grouping:
         """The grouping of the records that are still in."""
-        return self.all_units.subset(self.kept[self.identified])
+        if self._units is None:
+            self._units = self.all_units.subset(self.kept[self.identified])
+        return self._units
 
     def sizes(self) -> Ints:
-        return self.units().totals(self._records[self.kept]).astype(np.int64)
+        return self.units().totals(self.of_kept(self._records)).astype(np.int64)
 
     def summary(self, units: str = "units") -> str | None:
         lost = self.all_units.ids[self.all_units.totals(self.kept[self.identified]) == 0]

@@ -19,8 +19,8 @@ class Grouping:
     @classmethod
     def of(cls, keys: list[pd.Series]) -> "Grouping":
         """Group by one or more columns that have no missing value."""
-        codes = np.zeros(len(keys[0]), dtype=np.int64)
-        for key in keys:
+        codes = pd.factorize(keys[0], sort=True)[0].astype(np.int64, copy=False)
+        for key in keys[1:]:
             ranks, distinct = pd.factorize(key, sort=True)
             codes = pd.factorize(codes * len(distinct) + ranks, sort=True)[0].astype(np.int64)
         first = _first_rows(codes, codes.max(initial=-1) + 1)
@@ -32,6 +32,8 @@ class Grouping:
 
     def subset(self, records: Bools) -> "Grouping":
         """Without the other records, and without the units that had no others."""
+        if records.all():
+            return self
         remains = self.totals(records) > 0
         return Grouping((np.cumsum(remains) - 1)[self.codes[records]], self.ids[remains])
 
@@ -40,8 +42,9 @@ class Grouping:
 
     def common(self, labels: Ints) -> tuple[Ints, Bools]:
         """Each unit's label (-1 means missing), and whether its records disagree about it."""
-        present = labels >= 0
-        codes, labels = self.codes[present], labels[present]
+        codes = self.codes
+        if not (present := labels >= 0).all():
+            codes, labels = codes[present], labels[present]
         common = np.full(len(self), -1, dtype=np.int64)
         common[codes] = labels
         varies = np.zeros(len(self), dtype=bool)

@@ -1,6 +1,6 @@
 """Records to the arguments of `Units`, whose `from_long` documents the rules."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,12 +8,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from wcf_core.arrays import Floats, Ints
-from wcf_core.errors import InputError
+from wcf_core.coerce import combined, without_negligible
+from wcf_core.errors import InputError, warn
 from wcf_core.grid import Grid
-from wcf_core.limits import MAX_CELLS, MAX_COVARIATES, MAX_UNITS, check_limit
-from wcf_core.records.columns import as_names, cell, check_record_count, column, is_blank, numbers
+from wcf_core.limits import MAX_CELLS, MAX_UNITS, check_limit
+from wcf_core.missing import warn_of_codes
+from wcf_core.records.columns import as_names, cell, column, ids, is_blank, labels, numbers
 from wcf_core.records.covariates import unit_covariates
 from wcf_core.records.exclusions import Exclusions
+from wcf_core.records.grouping import Grouping
 from wcf_core.records.recorded import Recorded
 from wcf_core.records.summaries import Rows, summarised
 from wcf_core.settings import as_seed, check_count
@@ -36,7 +39,7 @@ def reshape(
     treatment: Hashable | None,
     covariates: Hashable | Iterable[Hashable],
     weight: Hashable | None,
-    cluster: Hashable | None,
+    cluster: Hashable | Iterable[Hashable] | None,
     rule: str,
     levels: ArrayLike | None,
     quadrature_weights: ArrayLike | None,
@@ -50,39 +53,46 @@ def reshape(
     counts: Hashable | None,
 ) -> Reshaped:
     """Without a `treatment`, as in a panel, no unit is treated."""
-    keys, covariates = as_names(unit), as_names(covariates)
     grid = _grid(levels, quadrature_weights)
     least = _least_size(min_size, match_sizes, n_draws)
-    ids = [column(df, name) for name in keys]
-    attributes = [column(df, name) for name in covariates]
-    given = {"treatment": treatment, "cluster": cluster, "sample weight": sample_weight}
-    design = {role: column(df, name) for role, name in given.items() if name is not None}
-    block_keys = [column(df, name) for name in as_names(blocks)]
+    attributes = [labels(df, name) for name in as_names(covariates)]
+    design = {
+        "treatment": [] if treatment is None else [labels(df, treatment)],
+        "cluster": [ids(df, name) for name in as_names(cluster)],
+        "sample weight": [] if sample_weight is None else [column(df, sample_weight)],
+        "block": [ids(df, name) for name in as_names(blocks)],
+    }
     y = numbers(column(df, outcome))
-    w = np.ones(len(df)) if weight is None else _weights(column(df, weight))
+    w = None if weight is None else _weights(column(df, weight))
     frequency = None if counts is None else _counts(column(df, counts))
 
-    records = Exclusions(ids, frequency)
-    records.drop("missing weight", np.isnan(w))
-    records.drop("zero weight", w == 0)
+    records = Exclusions([ids(df, name) for name in as_names(unit)], frequency)
+    if w is not None:
+        records.drop("missing weight", np.isnan(w))
+        records.drop("zero weight", w == 0)
     records.drop("missing outcome", np.isnan(y))
-    for role, values in design.items():
-        records.drop(f"missing {role}", is_blank(values))
-    for values in block_keys:
-        records.drop("missing block", is_blank(values))
+    for role, keys in design.items():
+        for values in keys:
+            records.drop(f"missing {role}", is_blank(values))
     records.drop_small_units(least)
-    kept, units = records.kept, records.units()
-    rows = Rows(y[kept], units.codes, w[kept], None if frequency is None else frequency[kept])
+    units, kept = records.units(), records.of_kept
+    rows = Rows(kept(y), units.codes, kept(w), kept(frequency))
 
     check_limit(len(units), MAX_UNITS, "units", "Check that the unit's id is not a record's id.")
     n_quantiles = len(units) * len(grid) * (n_draws if match_sizes else 1)
     check_limit(n_quantiles, MAX_CELLS, "quantiles in all", "Use fewer levels or draws.")
     per_unit = {
-        role: units.constant(values[kept], role, _SPLIT_THE_UNIT) for role, values in design.items()
+        role: combined([units.constant(kept(values), role, _SPLIT_THE_UNIT) for values in keys])
+        for role, keys in design.items()
+        if keys
     }
-    in_block = [units.constant(values[kept], "block", _SPLIT_THE_UNIT) for values in block_keys]
-    mass = rows.weight if rows.counts is None else rows.weight * rows.counts
-    X = unit_covariates([values[kept] for values in attributes], units, mass)
+    if isinstance(outcome, str | int):  # not the stand-in that a file of quantiles gets
+        warn_of_codes(outcome, rows.y)
+    if rows.weight is not None:
+        warn_of_codes(weight, rows.weight)
+        if weight != sample_weight:
+            _warn_if_idle(weight, rows.weight, units)
+    X = unit_covariates(map(kept, attributes), units, rows.mass)
     sizes, matched = records.sizes(), []
     if match_sizes:
         rng = np.random.default_rng(as_seed(random_state))
@@ -94,7 +104,7 @@ def reshape(
         "Q": draws[0],
         "cluster": per_unit.get("cluster"),
         "sample_weight": per_unit.get("sample weight"),
-        "blocks": _combined(in_block),
+        "blocks": per_unit.get("block"),
         "ids": units.ids,
         "sizes": sizes,
         "grid": grid,
@@ -105,36 +115,14 @@ def reshape(
     return Reshaped(arguments, recorded, records)
 
 
-def check_roles(
-    df: pd.DataFrame, unit: Any, covariates: Any, roles: Mapping[str, Hashable]
-) -> None:
-    """`roles` names the outcome's and the treatment's columns, which can have no other."""
-    if not isinstance(df, pd.DataFrame):
-        raise InputError(f"The records must be a pandas DataFrame, not a {type(df).__name__}.")
-    if len(df) == 0:
-        raise InputError("The table has no records.")
-    if not as_names(unit):
-        raise InputError("Name the column, or columns, that identify a unit.")
-    check_record_count(len(df))
-    covariates = as_names(covariates)
-    check_limit(len(covariates), MAX_COVARIATES, "covariates", "Keep those that matter.")
-    taken: dict[Hashable, str] = {}
-    for role, name in roles.items():
-        column(df, name)
-        if name in covariates:
-            raise InputError(
-                f"{name!r} is both the {role} and a covariate. Covariates must be fixed before "
-                "treatment: remove it from them."
-            )
-        if (other := taken.setdefault(name, role)) != role:
-            raise InputError(f"{name!r} is both the {other} and the {role}. Name two columns.")
-
-
-def _combined(keys: list[pd.Series]) -> pd.Series | None:
-    """One label for each combination of the keys' values."""
-    if len(keys) < 2:
-        return keys[0] if keys else None
-    return pd.Series(list(map(repr, zip(*(key.tolist() for key in keys), strict=True))))
+def _warn_if_idle(name: Hashable, weights: Floats, units: Grouping) -> None:
+    one_each = np.empty(len(units))
+    one_each[units.codes] = weights
+    if np.ptp(one_each) and (one_each[units.codes] == weights).all():
+        warn(
+            f"The weight {name!r} is constant within every unit, so it changes no unit's "
+            f"distribution, and units still count alike. Pass sample_weight={name!r} to weigh them."
+        )
 
 
 def _grid(levels: ArrayLike | None, weights: ArrayLike | None) -> Grid:
@@ -142,7 +130,7 @@ def _grid(levels: ArrayLike | None, weights: ArrayLike | None) -> Grid:
 
 
 def _weights(values: pd.Series) -> Floats:
-    w = numbers(values)
+    w = without_negligible(numbers(values))
     if (negative := np.flatnonzero(w < 0)).size:
         raise InputError(
             f"{cell(values, negative[0])} (negative weights: {negative.size}). A weight must be "
@@ -152,7 +140,7 @@ def _weights(values: pd.Series) -> Floats:
 
 
 def _counts(values: pd.Series) -> Floats:
-    counts = numbers(values)
+    counts = without_negligible(numbers(values))
     if (odd := np.flatnonzero((counts < 0) | (counts % 1 > 0) | (counts > _LARGEST_COUNT))).size:
         raise InputError(
             f"{cell(values, odd[0])} (cells like it: {odd.size}). A count must be a whole number "

@@ -21,21 +21,29 @@ class Rows(NamedTuple):
 
     y: Floats
     codes: Ints
-    weight: Floats
+    weight: Floats | None = None
     counts: Floats | None = None
+
+    @property
+    def mass(self) -> Floats | None:
+        """Each row's total weight, unless all are alike."""
+        if self.weight is None or self.counts is None:
+            return self.counts if self.weight is None else self.weight
+        return self.weight * self.counts
 
     def quantiles(self, levels: Floats, rule: str) -> Floats:
         return grouped_quantiles(self.y, self.codes, levels, self.weight, rule, self.counts)
 
     def matched(self, size: int, n_draws: int, rng: np.random.Generator) -> list["Rows"]:
         """Subsamples of `size` records from every unit."""
-        order = np.lexsort((self.weight, self.y, self.codes))  # whatever the order of the file
+        w = np.ones(len(self.y)) if self.weight is None else self.weight
+        order = np.lexsort((w, self.y, self.codes))  # whatever the order of the file
         if self.counts is not None:
             remedy = "Do without size matching: units so large do not need it."
             check_limit(int(self.counts.sum()), MAX_RECORDS, "records to draw from", remedy)
             order = order.repeat(self.counts[order].astype(np.int64))
         picks = (order[rows] for rows in subsamples(self.codes[order], size, n_draws, rng))
-        return [Rows(self.y[p], self.codes[p], self.weight[p]) for p in picks]
+        return [Rows(self.y[p], self.codes[p], w[p]) for p in picks]
 
 
 def summarised(

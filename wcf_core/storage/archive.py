@@ -14,7 +14,7 @@ from wcf_core.errors import InputError
 from wcf_core.storage.graph import Reader, Writer
 from wcf_core.storage.upgrades import upgraded
 
-FORMAT, VERSION = "wasserstein-causal-forest", 2
+FORMAT, VERSION = "wasserstein-causal-forest", 3
 _DESCRIPTION = "model.json"
 _DAMAGE = (
     zipfile.BadZipFile,

@@ -13,6 +13,7 @@ _ADDED_IN_2: dict[str, dict[str, Any]] = {
     "Terms": {"shared_size": 0},
     "Units": {"blocks": None, "_kept": None, "_recorded": None},
 }
+_ADDED_IN_3: dict[str, dict[str, Any]] = {"Units": {"_origin": None}}
 
 
 def upgraded(content: Any, version: int) -> Any:
@@ -20,6 +21,8 @@ def upgraded(content: Any, version: int) -> Any:
         content = _with_attributes(content, _ADDED_IN_2)
         (settings,) = (value for _, name, value in content[1:] if name == "settings")
         settings.append(["tuple", "calibration", "aipw"])
+    if version < 3:
+        content = _with_attributes(content, _ADDED_IN_3)
     return content
 
 

@@ -82,18 +82,12 @@ def _read_pristine(path: Path, kinds: Mapping[str, Kind]) -> pd.DataFrame | None
     return frame.astype(dict.fromkeys(numbers, np.float64)).set_axis(lines)
 
 
-def _read_as_saved(
-    path: Path, kinds: Mapping[str, Kind], encoding: str | None = None
-) -> pd.DataFrame:
+def _read_as_saved(path: Path, kinds: Mapping[str, Kind]) -> pd.DataFrame:
     try:
         with warnings.catch_warnings():
-            # These speak of options of `wcf fit`, and of how a workbook was styled.
-            warnings.filterwarnings("ignore", ".*(--missing|no default style)")
-            table = read_table(path, kinds, ReadOptions(encoding))
+            warnings.filterwarnings("ignore", ".*--(missing|encoding)")  # options of `wcf fit`
+            table = read_table(path, kinds, ReadOptions())
     except InputError as error:
-        # Stata keeps old labels in their code page even in a UTF-8 file. We use only ASCII ones.
-        if encoding is None and path.suffix.lower() == ".dta":
-            return _read_as_saved(path, kinds, "latin1")
         sentences = str(error).replace(". ", ".\n").splitlines()
         cause = " ".join(sentence for sentence in sentences if "--" not in sentence)
         raise InputError(f"{path}: {cause or 'it cannot be read.'} {_REMEDY}") from error

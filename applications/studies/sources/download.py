@@ -1,6 +1,10 @@
 """Fetch one file over HTTP: retried, resumed, verified, and only then given its name."""
 
+import html
+import json
+import os
 import re
+import textwrap
 import time
 from pathlib import Path
 
@@ -12,11 +16,13 @@ from urllib3.util.retry import Retry
 from applications.reporting.terminal import progress
 from applications.studies.sources.source import Source
 
-TIMEOUT_SECONDS = (10, 60)  # to connect, and between bytes
+TIMEOUT_SECONDS = (10, 20)  # to connect, and between bytes
 RETRIES = 3
 BACKOFF_SECONDS = 0.5
 LONGEST_WAIT_SECONDS = 60
 _CHUNK_BYTES = 1 << 16
+_LONGEST_REASON = 200
+_CERTIFICATE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
 _REFUSALS = {
     401: "the server wants a login",
     403: "the server refuses scripted downloads",
@@ -40,10 +46,11 @@ class _PatientRetry(Retry):
         return min(super().parse_retry_after(retry_after), LONGEST_WAIT_SECONDS)
 
 
-def _session() -> requests.Session:
+def _session(agent: str | None) -> requests.Session:
     retry = _PatientRetry(
         total=RETRIES,
         connect=1,
+        read=1,
         backoff_factor=BACKOFF_SECONDS,
         status_forcelist=(429, 500, 502, 503, 504),
         raise_on_status=False,
@@ -52,9 +59,9 @@ def _session() -> requests.Session:
     for scheme in ("http://", "https://"):
         session.mount(scheme, HTTPAdapter(max_retries=retry))
     # Byte ranges count the file's own bytes only if it travels uncompressed.
-    session.headers.update(
-        {"User-Agent": "wasserstein-causal-forests", "Accept-Encoding": "identity"}
-    )
+    session.headers["Accept-Encoding"] = "identity"
+    if agent is not None:
+        session.headers["User-Agent"] = agent
     return session
 
 
@@ -91,16 +98,19 @@ class _Partial:
 
 def _receive(session: requests.Session, url: str, source: Source, partial: _Partial) -> bool:
     """Make one request, and say whether the file is now complete."""
+    ranged = partial.resume_headers(source)
     try:
-        response = session.get(
-            url, headers=partial.resume_headers(source), stream=True, timeout=TIMEOUT_SECONDS
-        )
+        response = session.get(url, headers=ranged, stream=True, timeout=TIMEOUT_SECONDS)
     except requests.exceptions.SSLError as error:
         raise Unreachable("the server's certificate could not be verified") from error
     except (requests.ConnectionError, requests.Timeout) as error:
         raise Unreachable("the server could not be reached or did not answer") from error
     except requests.RequestException as error:
         raise DownloadError(f"the request failed ({type(error).__name__})") from error
+    except OSError as error:  # requests' own, for a file of certificates that is not there
+        named = [name for name in _CERTIFICATE_VARIABLES if os.environ.get(name)]
+        remedy = f"; correct or unset {named[0]}" if named else ""
+        raise Unreachable(f"{error}{remedy}") from error
     with response:
         status = response.status_code
         span = re.fullmatch(r"bytes (\d+)-\d+/(\d+|\*)", response.headers.get("Content-Range", ""))
@@ -111,11 +121,12 @@ def _receive(session: requests.Session, url: str, source: Source, partial: _Part
             total = int(length) if plain else None
         elif status == 206 and span and int(span[1]) == partial.size:
             total = int(span[2]) if span[2].isdigit() else None
-        elif status in (206, 416):
+        elif status in (206, 416) or (ranged and 400 <= status < 500):
             partial.discard()
             return False
         else:
-            raise DownloadError(f"HTTP {status}, {_REFUSALS.get(status, response.reason)}")
+            refusal = _REFUSALS.get(status, response.reason)
+            raise DownloadError(f"HTTP {status}, {refusal}{_explanation(response)}")
         with (
             progress(f"Downloading {source.name}", total or source.size, in_bytes=True) as advance,
             partial.path.open("ab") as file,
@@ -127,6 +138,21 @@ def _receive(session: requests.Session, url: str, source: Source, partial: _Part
             except requests.RequestException:
                 return False
     return total is None or partial.size >= total
+
+
+def _explanation(response: requests.Response) -> str:
+    """The host's own reason, from the start of a body of JSON, HTML or text."""
+    try:
+        text = next(response.iter_content(_CHUNK_BYTES), b"").decode("utf-8", "replace")
+    except requests.RequestException:
+        return ""
+    try:
+        text = str(json.loads(text)["message"])
+    except (ValueError, LookupError, TypeError):
+        text = html.unescape(re.sub(r"(?is)<(script|style)\b.*?</\1>|<[^>]*>", " ", text))
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    reason = textwrap.shorten(printable, _LONGEST_REASON, placeholder=" ...").strip(" .")
+    return f' (the host says: "{reason}")' if reason and "\ufffd" not in reason else ""
 
 
 def _complete(session: requests.Session, url: str, source: Source, partial: _Partial) -> None:
@@ -144,7 +170,7 @@ def download(source: Source, url: str, target: Path) -> None:
     """Put `source` at `target`, or raise DownloadError and leave `target` as it was."""
     target.parent.mkdir(parents=True, exist_ok=True)
     partial = _Partial(target)
-    with FileLock(target.parent / ".lock"), _session() as session:
+    with FileLock(target.parent / ".lock"), _session(source.agent) as session:
         if target.exists() and source.fault(target) is None:
             return  # another process fetched it while this one waited
         # A second pass mends a transfer that was damaged, or resumed from stale bytes.

@@ -18,7 +18,7 @@ class Source:
     its content and raises ValueError, saying what is wrong; a download must also have `size`
     bytes. A source without a `url` is placed by hand, as `advice` explains. `alternatives` are
     other forms of the same data, used when found on disk. `raw` marks what a default replication
-    does not need.
+    does not need. `agent` is the User-Agent to send, and None is that of the library requests.
     """
 
     path: str
@@ -31,6 +31,7 @@ class Source:
     raw: bool = False
     advice: str = ""
     alternatives: tuple["Source", ...] = ()
+    agent: str | None = "wasserstein-causal-forests"
 
     @property
     def name(self) -> str:

@@ -18,9 +18,9 @@ _FILES_NAMED = 5
 class MissingData(InputError):
     """Files that are neither on disk nor to be had. The message says what to put where."""
 
-    def __init__(self, message: str, sources: tuple[Source, ...] = ()) -> None:
+    def __init__(self, message: str, sources: tuple[Source, ...] = (), cause: str = "") -> None:
         super().__init__(message)
-        self.sources = sources
+        self.sources, self.cause = sources, cause
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,8 @@ class DataStore:
                         continue
             paths.append(self._use(source, found))
         if lacking:
-            raise MissingData(self._instructions(lacking), tuple(lacking))
+            cause = next(iter(lacking.values())) if downloads_allowed() else ""
+            raise MissingData(self._instructions(lacking), tuple(lacking), cause)
         return paths
 
     def _use(self, source: Source, found: Found) -> Path:
@@ -168,4 +169,5 @@ def left_out(what: str, error: MissingData) -> str:
     paths = [source.path for source in error.sources]
     if len(paths) > _FILES_NAMED:
         paths = [f"{paths[0]} to {paths[-1]} ({len(paths)} files)"]
-    return f"{what} was left out: it needs {', '.join(paths)}. `wcf data` says where to get them."
+    needed = ", ".join(paths) + (f" ({error.cause})" if error.cause else "")
+    return f"{what} was left out: it needs {needed}. `wcf data` says where to get them."

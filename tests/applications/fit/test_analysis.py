@@ -26,7 +26,7 @@ def ask(tmp_path):
     def ask(records=RECORDS, **options):
         records.to_csv(tmp_path / "a.csv", index=False)
         return Request(
-            file=tmp_path / "a.csv",
+            file=(tmp_path / "a.csv",),
             treatment="tutoring",
             unit=("class_id",),
             outcome="score",

@@ -188,7 +188,7 @@ def test_declared_missing_codes(records, tmp_path, form):
         pyreadstat.write_dta(frame, path, missing_user_values={"score": ["a"]})
     with pytest.warns(WCFWarning, match="missing outcome"):
         units = load(
-            Request(file=path, treatment="tutoring", unit=("class_id",), outcome="score")
+            Request(file=(path,), treatment="tutoring", unit=("class_id",), outcome="score")
         ).units
     assert units.dropped == {"missing outcome": gaps.sum()}
     np.testing.assert_array_equal(units.Q, Units.from_long(records[~gaps], **ROLES).Q)

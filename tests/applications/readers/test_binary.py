@@ -62,7 +62,7 @@ def test_value_labels_make_categories_only_when_they_cover_the_column(tmp_path):
     frame = pd.DataFrame(
         {"g": [2.0, 1, 2], "age": [30.0, 85, 41], "a": [1.0, 2, 1], "c": [5.0, 6, 7]}
     )
-    labels = {"g": {1: "urban", 2: "rural"}, "age": {85: "85+"}, "a": {1: "new", 2: "usual"}}
+    labels = {"g": {1: "urban", 2: "rural"}, "age": {85: "refused"}, "a": {1: "new", 2: "usual"}}
     pyreadstat.write_sav(frame, tmp_path / "a.sav", variable_value_labels=labels | {"c": {5: "x"}})
     kinds = {"g": Kind.ANY, "age": Kind.ANY, "a": Kind.CODE, "c": Kind.CATEGORY}
     with pytest.warns(WCFWarning, match="'age' is read as numbers"):

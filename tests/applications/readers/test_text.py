@@ -183,12 +183,9 @@ def test_dates(one_column):
     assert one_column(["01/02/2024"], Kind.ANY, dates="day-first") == expected[:1]
 
 
-def test_missing_codes_are_pointed_out_and_can_be_declared(one_column):
-    cells = ["1", "2.5", "4", "-9.0"]
-    with pytest.warns(WCFWarning, match="--missing=-9"):
-        assert one_column(cells, Kind.NUMBER) == [1, 2.5, 4, -9]
-    values = one_column([*cells, "Refused"], Kind.NUMBER, missing=("-9", "refused"))
-    np.testing.assert_array_equal(values, [1, 2.5, 4, np.nan, np.nan])
+def test_declared_missing_codes_match_as_numbers_and_as_text(one_column):
+    values = one_column(["1", "2.5", "-9.0", "Refused"], Kind.NUMBER, missing=("x=-9", "x=refused"))
+    np.testing.assert_array_equal(values, [1, 2.5, np.nan, np.nan])
 
 
 REFUSED = {

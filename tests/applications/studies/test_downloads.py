@@ -10,7 +10,7 @@ import pytest
 
 from applications.studies.sources import download
 from applications.studies.sources.source import Source
-from applications.studies.sources.store import DataStore, MissingData
+from applications.studies.sources.store import DataStore, MissingData, left_out
 from applications.studies.study import Study
 from wcf_core import InputError
 
@@ -225,3 +225,48 @@ def test_wcf_data_lists_fetches_and_verifies(server, source, wcf, monkeypatch, t
     server.replies = [reply(b"", 404)]
     status, _, err = wcf("data", "fetch", "--raw")
     assert (status, "Error" in err) == (2, True)
+
+
+@pytest.mark.parametrize("status", [400, 404])
+def test_a_refused_range_is_followed_by_one_request_for_the_whole(server, source, status, tmp_path):
+    server.replies = [reply(cut=200_000), reply(b"", status), reply()]
+    assert DataStore().get(source).read_bytes() == BODY
+    assert ["Range" in request for request in server.requests] == [False, True, False]
+    assert cached(tmp_path) == ["file.bin"]
+
+
+def test_each_source_sends_its_own_agent(server, source):
+    server.replies = [reply()]
+    DataStore().get(source)
+    DataStore().get(replace(source, path="toy/other.bin", agent=None))
+    ours, usual = (request["User-Agent"] for request in server.requests)
+    assert ours == "wasserstein-causal-forests" and usual.startswith("python-requests")
+
+
+def test_a_silent_host_is_asked_twice_and_named_in_the_note(server, source, monkeypatch):
+    monkeypatch.setattr(download, "TIMEOUT_SECONDS", (1, 0.1))
+    server.replies, store = [lambda handler: time.sleep(0.3)], DataStore()
+    for path in ("toy/a.bin", "toy/b.bin"):
+        with pytest.raises(MissingData) as error:
+            store.get(replace(source, path=path))
+    assert len(server.requests) == 2
+    assert "did not answer" in left_out("The variant", error.value)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        b'{"status": "ERROR", "message": "Sign the guestbook first."}',
+        b"<html><style>p {}</style><p>Sign the <b>guestbook</b>\x1b first.</p>",
+    ],
+)
+def test_a_hosts_own_reason_is_passed_on_as_text(server, source, body):
+    server.replies = [reply(body, 400)]
+    with pytest.raises(MissingData, match='says: "Sign the guestbook first".*Put under'):
+        DataStore().get(source)
+
+
+def test_a_missing_file_of_certificates_is_named(server, source, monkeypatch, tmp_path):
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "absent.pem"))
+    with pytest.raises(MissingData, match="absent.pem; correct or unset REQUESTS_CA_BUNDLE"):
+        DataStore().get(replace(source, url=server.url.replace("http", "https")))

@@ -4,9 +4,11 @@ import pytest
 
 from applications.studies.data.hashes import array_sha256
 from applications.studies.sources.store import DataStore, MissingData
+from kenya import sources
 from kenya.audit.checks import household_check
 from kenya.data.build import load_households, load_villages
-from kenya.data.design import COLUMNS, load_design
+from kenya.data.design import COLUMNS, derive_design, load_design, read_design
+from kenya.data.records import read_villages
 from kenya.data.villages import QUANTILES
 from kenya.replication import analysis
 from wcf_core import InputError
@@ -164,3 +166,15 @@ def test_variants_without_households_say_so_and_the_rest_go_on(data_dir):
         "min_15": (30, 65),
     }
     assert ["GE_HHLevel_ECMA.dta" in note for note in notes] == [True]
+
+
+def test_the_real_assignment_and_village_files_give_the_archived_design(data_dir):
+    store = DataStore(data_dir / "more")
+    archived = pd.read_csv(data_dir / "kenya/village_covariates.csv").set_index("village_code")
+    extract = read_design(data_dir / "kenya/raw/village_design.csv")
+    pd.testing.assert_frame_equal(derive_design(store.get(sources.ASSIGNMENT)), extract)
+    totals = (
+        read_villages(store.get(sources.VILLAGES)).set_index("village_code").loc[archived.index]
+    )
+    columns = ["treat", "hi_sat", "n_allents_BL"]
+    np.testing.assert_array_equal(totals[columns], archived[columns])

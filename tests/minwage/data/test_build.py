@@ -4,9 +4,11 @@ import pytest
 from sklearn.isotonic import isotonic_regression
 
 from applications.studies.sources.store import DataStore, MissingData
+from minwage import sources
 from minwage.audit.timing import moved_earlier
 from minwage.data.archive import read_panel
 from minwage.data.build import Inputs, load_state_years
+from minwage.data.deflator import IMPLIED_CPI, read_cpi_fred
 from minwage.data.panel import KEY, QUANTILES, WAGE_COLUMNS
 from minwage.replication import analysis
 from wcf_core import InputError
@@ -139,3 +141,8 @@ def test_a_damaged_table_is_refused_with_the_place(archived, tmp_path, damage, m
     damage(archived.head(9)).to_csv(tmp_path / "panel.csv", index=False)
     with pytest.raises(InputError, match=message):
         read_panel(tmp_path / "panel.csv")
+
+
+def test_freds_real_file_gives_the_prices_that_the_archive_implies(data_dir):
+    found = read_cpi_fred(DataStore(data_dir / "more").get(sources.LATER_CPI))
+    np.testing.assert_allclose(found[IMPLIED_CPI.index], IMPLIED_CPI, rtol=2e-4)

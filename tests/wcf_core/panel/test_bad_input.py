@@ -90,7 +90,7 @@ X = {"covariates": "x"}
             r"Skipped 8 of 10 .* too few control clusters \(8\)",
         ),
         (changed("x", np.nan), X, {}, r"missing in 1 unit-period of 360 \('x'\)"),
-        (lambda t: t.assign(x=np.nan), X, {}, "'x' have no values"),
+        (lambda t: t.assign(x=np.nan), X, {}, "No unit has a value of 'x'"),
         (lambda t: t.query("time != 5"), {}, {}, "1 of 4 steps .* from 4 to 6"),
         (same, {}, {"window": (-1, 2)}, "No placebo"),
         (lambda t: t.query("unit < 24"), X, {}, r"replaced the logit in 10 of 10 .* too few units"),

@@ -109,7 +109,7 @@ def test_a_tree_that_points_outside_itself_is_refused(saved):
 
 
 def test_a_later_format_asks_for_an_upgrade(saved):
-    rewrite(saved, lambda _, content: content.replace(b'"version": 2', b'"version": 99'))
+    rewrite(saved, lambda _, content: content.replace(b'"version": 3', b'"version": 99'))
     with pytest.raises(InputError, match="format 99.*Upgrade"):
         load(saved)
 

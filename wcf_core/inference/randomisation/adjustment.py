@@ -4,8 +4,6 @@ from typing import Any
 
 import numpy as np
 from sklearn.base import clone
-from sklearn.linear_model import RidgeCV
-from sklearn.model_selection import KFold, cross_val_predict
 
 from wcf_core.arrays import Floats
 from wcf_core.covariates import completed, named_columns, named_table
@@ -19,6 +17,9 @@ def residualize(units: Units, outcomes: Floats, regressor: Any = None) -> Floats
     Nothing here sees the treatment, so under the sharp null the residuals are the same for every
     assignment and a randomisation test of them stays exact.
     """
+    from sklearn.linear_model import RidgeCV  # slow to import
+    from sklearn.model_selection import KFold, cross_val_predict
+
     if regressor is not None and not hasattr(regressor, "predict"):
         raise InputError("adjust must be True, False or a scikit-learn regressor.")
     X = completed(named_columns(named_table(units.X))).to_numpy()
