@@ -43,6 +43,8 @@ def _apart(values: Floats, counts: np.ndarray) -> Floats:
         rest, codes, repeated = values[:cut], values[cut:], counts[cut:].max() >= _REPEATED
         near = rest[-_NEIGHBOURS:]
         gap, span, step = abs(codes[0] - rest[-1]), np.ptp(rest), np.ptp(near) / (len(near) - 1)
+        # Spacings on a scale are exact. Those of a continuum vary, and a top code may follow one.
+        steps = 3 if np.ptp(np.diff(near)) == 0 else 8
         if not all(map(_spelt_like_a_code, codes)):
             whole = (codes != 0).all() and (codes % 1 == 0).all()
             if whole and cut > _NEIGHBOURS and counts[cut:].min() >= _REPEATED and gap > 10 * span:
@@ -52,7 +54,7 @@ def _apart(values: Floats, counts: np.ndarray) -> Floats:
             heaped = counts[cut:].max() > 2 * counts[cut - 1] + _HEAP and cut > _NEIGHBOURS
             if gap >= 3 * step or heaped or (not 1 <= step <= 2 and cut > 2 * _NEIGHBOURS):
                 return codes
-        elif gap > 2 * max(span, 5) or (repeated and gap >= 3 * step and gap > span / 10):
+        elif gap > 2 * max(span, 5) or (repeated and gap >= steps * step and gap > span / 10):
             return codes
     return values[:0]
 

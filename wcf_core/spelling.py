@@ -1,6 +1,7 @@
 """Labels that look the same, but are not equal: 7 and "7", or two kinds of space."""
 
 import re
+import string
 import unicodedata
 from numbers import Number
 from typing import Any
@@ -10,13 +11,15 @@ import pandas as pd
 
 from wcf_core.arrays import Bools
 
-_INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
+# Invisible marks go, and the full-width letters and digits of East Asian keyboards become plain.
+_PLAIN: dict[int, str | None] = dict.fromkeys(map(ord, "\u00ad\u200b\u2060\ufeff"))
+_PLAIN |= {ord(letter) + 0xFEE0: letter for letter in string.ascii_letters + string.digits}
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]*)(\.0*)?")
 
 
 def plain_text(text: str) -> str:
     """With single ordinary spaces, and one way to write each accent."""
-    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+    return " ".join(unicodedata.normalize("NFC", text.translate(_PLAIN)).split())
 
 
 def spelt(label: Any) -> str:

@@ -104,7 +104,9 @@ class _Column:
         )
         self.texts = texts.str.strip(_PADDING)
         if (odd := self.texts.str.contains(r"[^ -~]|  ").to_numpy(dtype=bool)).any():
-            self.texts[odd] = [plain_text(text) for text in self.texts[odd]]
+            cells = self.texts.to_numpy(dtype=object)
+            cells[odd] = [plain_text(text) for text in cells[odd]]
+            self.texts = pd.Series(cells, dtype=TEXT)
         self.lower = self.texts.str.lower()
         unanswered = MISSING | {"none"} if kind is Kind.NUMBER else MISSING
         self.spelt_missing = self.lower.isin(unanswered).to_numpy(dtype=bool)

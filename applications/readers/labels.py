@@ -28,8 +28,9 @@ def as_ids(texts: pd.Series, name: str) -> pd.Series:
     if not (exponent | matches(texts, _WHOLE)).all():
         return _categorical(texts, sorted(set(texts)))
     if exponent.any():
-        texts = texts.copy()
-        texts[exponent] = [_written_out(text, name) for text in texts[exponent]]
+        cells = texts.to_numpy(dtype=object)
+        cells[exponent] = [_written_out(text, name) for text in cells[exponent]]
+        texts = pd.Series(cells, texts.index, dtype=texts.dtype)
     texts = texts.str.replace(r"[.,]0*$", "", regex=True)
     if matches(texts, r"0|-?[1-9][0-9]{0,17}").all():
         return texts.astype("Int64")
@@ -54,18 +55,22 @@ def _written_out(text: str, name: str) -> str:
 
 
 def as_categories(texts: pd.Series, counts: np.ndarray, name: str) -> pd.Series:
-    """Distinct texts as labels. Those that differ only in case take the commonest spelling."""
+    """Distinct texts as labels. Those that are spelt nearly alike take the commonest spelling."""
     spellings: dict[str, str] = {}
     for text in texts.iloc[np.argsort(-counts, kind="stable")]:
-        spellings.setdefault(text.casefold(), text)
-    merged = texts.map(lambda text: spellings[text.casefold()]).astype(texts.dtype)
+        spellings.setdefault(_folded(text), text)
+    merged = texts.map(lambda text: spellings[_folded(text)]).astype(texts.dtype)
     respelt = texts[merged != texts]
     if len(respelt):
         note(
-            f"Column {name!r} has labels that differ only in letter case, such as "
-            f"{respelt.iloc[0]!r} and {spellings[respelt.iloc[0].casefold()]!r}. They count as one."
+            f"Column {name!r} has labels that differ only in letter case or a full stop, such as "
+            f"{respelt.iloc[0]!r} and {spellings[_folded(respelt.iloc[0])]!r}. They count as one."
         )
     return _categorical(merged, sorted(spellings.values(), key=natural_order))
+
+
+def _folded(label: str) -> str:
+    return label.casefold().removesuffix(".")
 
 
 def natural_order(label: str) -> list[tuple[str, Decimal]]:

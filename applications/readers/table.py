@@ -101,7 +101,7 @@ def _raw(
     form, names = format_of(path), list(wanted)
     if form == "excel":
         rows = workbook_rows(path, names, options.sheet)
-        return Raw(*table_of(rows, names, text=False), {}), Style()
+        return Raw(*table_of(rows, names, text=False), {}), Style(",.")
     if form != "text":
         return read_dataset(path, form, names, options.encoding), Style(has_nulls=form == "parquet")
     file = DelimitedFile(path, names, options, meter)

@@ -84,7 +84,13 @@ def test_labels_that_are_spelt_like_a_missing_value(read, tmp_path):
 
 @pytest.mark.parametrize("kind", [Kind.ID, Kind.ANY])
 def test_spaces_that_look_alike(read, kind):
-    spellings = ["North Coast", "North\u00a0Coast", "North  Coast", "North\u202fCoast\u200b"]
+    spellings = [
+        "North Coast",
+        "North\u00a0Coast",
+        "North  Coast",
+        "Ｎorth Coast",
+        "North\u202fCoast\u200b",
+    ]
     text = "g,x\n" + "".join(f"{label},1\n" for label in spellings)
     assert set(cells(read(text, kinds={"g": kind}), "g")) == {"North Coast"}
 
@@ -151,7 +157,8 @@ def test_files_that_sas_and_excel_wrote(read, data_dir):
         data_dir / "formats",
         dict.fromkeys(["mychar", "mynum", "mydate", "dtime", "myord"], Kind.ANY),
     )
-    expected = pd.read_csv(folder / "sample.csv", parse_dates=["mydate", "dtime"])
+    expected = pd.read_csv(folder / "sample.csv", encoding="utf-8-sig")
+    expected[["mydate", "dtime"]] = expected[["mydate", "dtime"]].astype("datetime64[us]")
     for name in ("sample.sas7bdat", "sample_bincompressed.sas7bdat"):
         table = read(folder / name, kinds=kinds)
         for column in kinds:
