@@ -7,6 +7,7 @@ import pandas as pd
 
 from wcf_core.arrays import Floats, Ints
 from wcf_core.errors import InputError, some, warn
+from wcf_core.limits import MAX_ARMS, check_limit
 from wcf_core.spelling import one_spelling
 from wcf_core.tables import PANDAS, as_pandas
 
@@ -70,7 +71,7 @@ def as_treatment(values: Any, treated: object = None) -> Ints:
     if len(levels) > 2:
         raise InputError(
             f"The treatment has {len(levels)} levels ({some(levels)}), and must have two. "
-            "Recode it, or keep two arms."
+            "Keep two arms, or to compare several, name the control with control=."
         )
     if treated is not None:
         if len(levels) == 2 and treated not in levels:
@@ -82,6 +83,19 @@ def as_treatment(values: Any, treated: object = None) -> Ints:
             "Name it with treated=... when you build the Units, or recode to 0/1."
         )
     return labels.to_numpy(dtype=np.int64)
+
+
+def as_arms(values: Any, control: object) -> tuple[Ints, list[Any]]:
+    """Codes, with 0 for the control, and the levels in their order."""
+    labels = pd.Series(as_vector(values, "The treatment"))
+    if labels.isna().any():
+        as_treatment(labels)  # which names the gap
+    levels = pd.factorize(labels, sort=True)[1].tolist()
+    if control not in levels:
+        raise InputError(f"control={control!r} is not a level. Choose from {some(levels)}.")
+    check_limit(len(levels), MAX_ARMS, "treatment levels", "Group them, or keep fewer arms.")
+    levels.sort(key=lambda level: level != control)
+    return labels.map({level: code for code, level in enumerate(levels)}).to_numpy(np.int64), levels
 
 
 def as_quantiles(values: Any, name: str = "Q") -> Floats:

@@ -17,9 +17,10 @@ from wcf_core.covariates import Encoder, warn_of_idle_covariates
 from wcf_core.errors import InputError, unknown_name
 from wcf_core.forest import experiments, procedures
 from wcf_core.forest import propensity as propensities
+from wcf_core.forest.arms import ArmFits, known_propensities, normalised, one_against_the_rest
 from wcf_core.forest.crossfit import CrossFit
 from wcf_core.forest.feasibility import check_arms, check_no_copy_of_treatment
-from wcf_core.forest.questions import InferenceMethods
+from wcf_core.forest.further import FurtherMethods
 from wcf_core.forest.scoring import CALIBRATIONS
 from wcf_core.functionals import is_zero
 from wcf_core.inference.checks import check_choice
@@ -35,7 +36,7 @@ from wcf_core.units import Units
 _PROCEDURES = {"default": procedures.nested, "paper": procedures.published}
 
 
-class WassersteinCausalForest(InferenceMethods, BaseEstimator):
+class WassersteinCausalForest(FurtherMethods, BaseEstimator):
     """The law of a unit's whole distribution under each arm, and doubly robust effects.
 
     With no arguments it tunes itself. `paper()` gives the published procedure.
@@ -180,7 +181,8 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
             Known probabilities of treatment, which are used as they are: one for all units, a
             covariate's name, or one each. "randomized" declares a completely randomised
             experiment, whose probability is the treated share. Units with `blocks` need neither:
-            each block has its own share, and blocks that hold one arm are left out.
+            each block has its own share, and blocks that lack an arm are left out. For several
+            arms, give "randomized", or a table or dict with an entry for each arm.
 
         Returns
         -------
@@ -190,24 +192,45 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         self._check_settings()
         units = _as_units(X, A, Q, cluster=cluster, sample_weight=sample_weight)
         units = experiments.in_complete_blocks(units)
-        encoder = Encoder.learn(units.X)
-        codes = None if units.cluster is None else pd.factorize(units.cluster)[0]
-        sample = Sample(
-            encoder.encode(units.X),
-            units.A,
-            units.Q,
-            units.grid,
-            codes,
-            units.sample_weight,
-            encoder.source if encoder.covariates else None,
-        )
+        encoder, seed = Encoder.learn(units.X), as_seed(self.random_state)
+        warn_of_idle_covariates(units.X)
+        known = None
+        if units.arms is None:
+            known = experiments.known_propensity(propensity, units)
+            self.cross_fit_ = self._cross_fitted(units, encoder, known, seed)
+        else:
+            self.cross_fit_ = self._arm_fits(units, encoder, propensity, seed)
+        self._encoder, self._known_propensity, self._worked_out = encoder, known, {}
+        return self
+
+    def _arm_fits(self, units: Units, encoder: Encoder, propensity: Any, seed: int) -> ArmFits:
+        if self.preset == "paper":
+            raise InputError("The paper's procedure has two arms. For several, use the default.")
+        known: list[Any] = known_propensities(propensity, units) or [None] * units.n_arms
+        singled = [one_against_the_rest(units, arm) for arm in range(units.n_arms)]
+        for each in singled:
+            try:
+                check_arms(_sample_of(each, encoder), units.blocks is not None)
+            except InputError as error:
+                raise InputError(f"For the arm {each.treated!r}: {error}") from None
+        pairs = zip(singled, known, strict=True)
+        fits = [self._cross_fitted(each, encoder, e, seed, units.A) for each, e in pairs]
+        return ArmFits(units, fits, normalised(fits, self.clip or procedures.CLIP))
+
+    def _cross_fitted(
+        self,
+        units: Units,
+        encoder: Encoder,
+        known: np.ndarray | None,
+        seed: int,
+        arms: np.ndarray | None = None,
+    ) -> CrossFit:
+        sample = _sample_of(units, encoder)
         check_arms(sample, units.blocks is not None)
         check_no_copy_of_treatment(units)
-        warn_of_idle_covariates(units.X)
-        known = experiments.known_propensity(propensity, units)
         if known is None and self.preset != "paper":
             warn_if_a_panel(units)
-        plan, seed = self._plan(sample, known, units), as_seed(self.random_state)
+        plan = replace(self._plan(sample, known, units), arms=arms)
         calibration = self.calibration or ("aipw" if self.preset == "paper" else "balanced")
         usual = procedures.usual_repeats(sample) if calibration == "balanced" else 1
         with serial_blas():
@@ -216,7 +239,7 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
                 for repeat in range(self.n_repeats or usual)
             ]
         assert splits[0].final is not None
-        self.cross_fit_ = CrossFit(
+        return CrossFit(
             units,
             np.stack([split.propensity for split in splits]),
             plan.two_part,
@@ -228,19 +251,26 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
             known is not None,
             encoder.covariates,
             self.preset != "paper",
+            seed,
         )
-        self._encoder, self._known_propensity = encoder, known
-        return self
+
+    def _refitted(self, units: Units) -> Self:
+        """With the same seed, and so on the same folds."""
+        twin = clone(self).set_params(random_state=self._fit.seed)
+        return twin.fit(units, propensity=self._known_propensity)
 
     @property
     def units_(self) -> Units:
         """The units that were fitted."""
-        return self._fit.units
+        return self._fitted.units
 
     @property
     def propensity_(self) -> np.ndarray:
-        """Each unit's cross-fitted probability of treatment, averaged over repeats."""
-        return self._fit.propensity.mean(axis=0)
+        """Each unit's cross-fitted probability of treatment, averaged over repeats.
+
+        With several arms it has a column for each, in the order of `units_.arms`.
+        """
+        return self._fitted.propensity.mean(axis=-2).T
 
     @property
     def learner_(self) -> Any:
@@ -284,7 +314,8 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         """
         if not 0 <= low < high <= 1:
             raise InputError(f"Trimming needs 0 <= low < high <= 1, not [{low}, {high}].")
-        keep = (self.propensity_ >= low) & (self.propensity_ <= high)
+        e = self._fit.propensity.mean(axis=0)
+        keep = (e >= low) & (e <= high)
         if not keep.any():
             raise InputError(f"No unit has a propensity in [{low:g}, {high:g}]. Widen the band.")
         reason = f"units with a propensity outside [{low:g}, {high:g}]"
@@ -303,11 +334,11 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
             Also write people's records. Without them the file has each unit's quantiles and the
             functionals computed so far, and cannot give pooled effects.
         """
-        fit, settings = self._fit, self.get_params(deep=False)
-        if not records and fit.units._recorded is not None:
-            units = copy(fit.units)
-            units._recorded = fit.units._recorded.without_people()
-            fit = replace(fit, units=units)
+        fit, settings = self._fitted, self.get_params(deep=False)
+        if not records:
+            fit = _without_people(fit)
+            if isinstance(fit, ArmFits):
+                fit = replace(fit, fits=list(map(_without_people, fit.fits)))
         settings["propensity"] = storable_classifier(self.propensity)
         if not isinstance(self.random_state, Integral | None):
             settings["random_state"] = None  # a generator has moved on since the fit
@@ -338,15 +369,20 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         match archive.read(path):
             case {
                 "settings": settings,
-                "fit": CrossFit() as fit,
+                "fit": CrossFit() | ArmFits() as fit,
                 "encoder": encoder,
                 "known_propensity": known,
             }:
                 model = cls(**settings)
                 model.cross_fit_, model._encoder = fit, encoder
-                model._known_propensity = known
+                model._known_propensity, model._worked_out = known, {}
                 return model
         raise InputError(f"{path} does not hold a fitted model. Use a file made by save().")
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What predictions have worked out holds closures, which cannot be pickled."""
+        state = dict(super().__getstate__())
+        return state | {"_worked_out": {}} if "_worked_out" in state else state
 
     def _plan(self, sample: Sample, known: np.ndarray | None, units: Units) -> procedures.Plan:
         zero = is_zero(sample.Q) > 0
@@ -384,6 +420,21 @@ class WassersteinCausalForest(InferenceMethods, BaseEstimator):
         for name in ("contrast_penalties", "propensity_folds"):
             if self.preset != "paper" and getattr(self, name) is not None:
                 raise InputError(f"{name} is a setting of the paper's procedure: use .paper().")
+
+
+def _sample_of(units: Units, encoder: Encoder) -> Sample:
+    codes = None if units.cluster is None else pd.factorize(units.cluster)[0]
+    source = encoder.source if encoder.covariates else None
+    X = encoder.encode(units.X)
+    return Sample(X, units.A, units.Q, units.grid, codes, units.sample_weight, source)
+
+
+def _without_people(fit: Any) -> Any:
+    if fit.units._recorded is None:
+        return fit
+    units = copy(fit.units)
+    units._recorded = fit.units._recorded.without_people()
+    return replace(fit, units=units)
 
 
 def _as_units(X: Any, A: Any, Q: Any, **design: Any) -> Units:

@@ -62,6 +62,9 @@ class Units:
         What was left out on the way to this table, as a count for each reason.
     blocks : array-like of shape (n,), optional
         Labels of the groups, such as pairs or sites, within which treatment was drawn at random.
+    control : optional
+        The control level of A, which may then have up to six. With more than two, `arms` lists
+        them, the control first, and A holds their positions. Otherwise `arms` is None.
 
     Examples
     --------
@@ -85,11 +88,19 @@ class Units:
         draws: Any = None,
         dropped: Mapping[str, int] | None = None,
         blocks: Any = None,
+        control: object = None,
     ) -> None:
         given = {"X": X, "A": A, "Q": Q, "cluster": cluster, "sample_weight": sample_weight}
         rows, index = line_up(given | {"sizes": sizes, "blocks": blocks})
         self.X = _as_covariates(rows["X"])
-        self.A = coerce.as_treatment(rows["A"], treated)
+        self.arms: list[Any] | None = None
+        if control is None:
+            self.A = coerce.as_treatment(rows["A"], treated)
+        else:
+            self.A, levels = coerce.as_arms(rows["A"], control)
+            if treated is not None and levels[1:] != [treated]:
+                raise InputError("Give control, or treated, but not both.")
+            self.arms, treated = (levels, None) if len(levels) > 2 else (None, levels[-1])
         self.Q = coerce.as_quantiles(rows["Q"])
         self.cluster = None if cluster is None else coerce.as_groups(rows["cluster"], "cluster")
         self.blocks = None if blocks is None else coerce.as_groups(rows["blocks"], "blocks")
@@ -148,6 +159,7 @@ class Units:
         blocks: Any = None,
         counts: Any = None,
         missing: Any = None,
+        control: object = None,
     ) -> Units:
         """Build units from a table with one row a record, such as a pupil or a household.
 
@@ -164,7 +176,7 @@ class Units:
         outcome : name
             The number whose distribution within a unit is the unit's outcome.
         treatment : name
-            Two levels, constant within a unit.
+            Two levels, or more with `control`. Constant within a unit.
         covariates : name or list of names
             Numbers become their weighted mean in each unit. Labels stay labels, or become one share
             a label if they vary within any unit.
@@ -195,6 +207,8 @@ class Units:
         missing : dict or list, optional
             Codes that stand for a missing answer, by column: `{"wage": [-88, -99]}`. A list applies
             to every column but the ids, and a warning counts what it blanked.
+        control : optional
+            The control level, which allows up to six arms.
 
         Returns
         -------
@@ -234,7 +248,7 @@ class Units:
             blocks=blocks,
             counts=counts,
         )
-        units = Units(**reshaped.arguments)
+        units = Units(**reshaped.arguments, control=control)
         units._recorded = reshaped.recorded
         first = column(df, as_names(unit)[0]).to_numpy() if len(df) == len(units) else None
         by_id = first is not None and df.index.equals(pd.Index(first))
@@ -248,10 +262,18 @@ class Units:
         return len(self.Q)
 
     def __repr__(self) -> str:
+        arms = f"{self.A.sum():,} treated (level {self.treated!r})"
+        if self.arms is not None:
+            arms = f"{len(self.arms)} arms (control {self.arms[0]!r})"
         return (
-            f"Units({len(self):,} units, {self.A.sum():,} treated (level {self.treated!r}), "
+            f"Units({len(self):,} units, {arms}, "
             f"{self.X.shape[1]} covariates, {len(self.grid)} quantile levels)"
         )
+
+    @property
+    def n_arms(self) -> int:
+        """The number of arms, with the control."""
+        return 2 if self.arms is None else len(self.arms)
 
     def replace(self, **fields: Any) -> Units:
         """Copy the units, with some arguments of the constructor changed.
@@ -268,10 +290,14 @@ class Units:
         current = {name: getattr(self, name) for name in ("X", *_PER_UNIT, "grid", "dropped")}
         current["ids"] = self.ids if self._labelled else None
         current["draws"] = None if "Q" in fields else self.draws
+        if self.arms is not None:
+            current["A"] = self._levels()
+            same_arms = "A" not in fields or set(np.asarray(fields["A"]).tolist()) - {0, 1}
+            current["control"] = self.arms[0] if same_arms and "treated" not in fields else None
         if "ids" not in fields:
             fields = {name: self._matched(value, name) for name, value in fields.items()}
         units = Units(**(current | fields))
-        if "treated" not in fields:
+        if not ({"treated", "control"} & set(fields) or self.arms):
             units.treated = self.treated
         units._recorded, units._origin = None if "Q" in fields else self._recorded, self._origin
         return units
@@ -292,6 +318,8 @@ class Units:
         fields = {
             name: value[picked] for name in _PER_UNIT if (value := getattr(self, name)) is not None
         }
+        if self.arms is not None:
+            fields |= {"A": self._levels()[picked], "control": self.arms[0]}
         X = self.X.iloc[picked] if isinstance(self.X, pd.DataFrame) else self.X[picked]
         draws = None if self.draws is None else self.draws[:, picked]
         units = self.replace(X=X, draws=draws, **fields)
@@ -322,6 +350,9 @@ class Units:
             return vector[self._kept]
         check_length(name, vector, len(self))
         return vector
+
+    def _levels(self) -> np.ndarray:
+        return np.array(self.arms, dtype=object)[self.A]
 
     def _without(self, rows: Bools, reason: str) -> Units:
         """Counts the rows in `dropped`. Values given for all of today's units will still align."""

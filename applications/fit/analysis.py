@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from applications.fit.baseline import fit_against_baseline
+from applications.fit.further import Further, further
 from applications.fit.loading import Data
 from applications.fit.randomisation import randomisation_test
 from applications.fit.regressions import plain_estimates
@@ -40,6 +41,7 @@ class Analysis:
     pooled: Effects | None
     presentation: Presentation
     shares: list[str]  # the functionals that give each value's share, if the values are few
+    further: Further
 
     @property
     def has_shape(self) -> bool:
@@ -59,18 +61,20 @@ class Analysis:
         return float(test["p_value"]) if test["n_restrictions"] else None
 
 
-def analyse(request: Request, data: Data, reference: str | Floats | None) -> Analysis:
+def fitted(request: Request, data: Data) -> WassersteinCausalForest:
     make = WassersteinCausalForest.paper if request.preset == "paper" else WassersteinCausalForest
     chosen = {"n_repeats": request.repeats, "calibration": request.calibration}
     settings: dict[str, Any] = {name: value for name, value in chosen.items() if value}
     model = make(random_state=request.seed, n_jobs=request.n_jobs, **settings)
     declared = "randomized" if request.randomized else request.probability
     model.fit(data.units, propensity=declared or data.propensity)
-    if request.trim is not None:
-        model = model.trim(request.trim, 1 - request.trim)
+    return model if request.trim is None else model.trim(request.trim, 1 - request.trim)
 
+
+def analyse(request: Request, data: Data, reference: str | Floats | None) -> Analysis:
+    model = fitted(request, data)
     strata = None if data.strata is None else data.strata.loc[model.units_.ids]
-    shares = value_shares(model.units_, model.cross_fit_.from_records)
+    shares = value_shares(model.units_, model._fit.from_records)
     functionals = [*shares, *request.functionals]
     effects = model.effects(reference, strata, functionals=functionals, target=request.target)
     presentation = effects._presentation
@@ -100,12 +104,13 @@ def analyse(request: Request, data: Data, reference: str | Floats | None) -> Ana
         spread,
         curve,
         tests,
-        fit_against_baseline(model.cross_fit_),
-        pd.concat([plain_estimates(model.cross_fit_), ours], ignore_index=True),
+        fit_against_baseline(model._fit),
+        pd.concat([plain_estimates(model._fit), ours], ignore_index=True),
         randomisation_test(request, model, reference, functionals),
         _pooled(request, data, model, functionals, presentation),
         presentation,
         shares,
+        further(request, model, functionals),
     )
 
 

@@ -19,9 +19,11 @@ from applications.options import (
 
 _TOPICS = {
     "The data": DATA_FLAGS,
-    "The design": "--treatment --treated --cluster --blocks --randomized --propensity",
+    "The design": "--treatment --treated --control --cluster --blocks --randomized --propensity",
     "What to estimate": "--functionals --reference --by --pooled --population --target --trim "
     "--permutations",
+    "Further questions": "--heterogeneity --policy --about --cost --minimize --sensitivity "
+    "--as-strong-as",
     "The estimator": "--preset --calibration --repeats --seed",
     "Reading the file": READING_FLAGS,
 }
@@ -34,6 +36,7 @@ _TOPICS = {
 )
 @own_data_options
 @column_option("--treatment", "The treatment: two values, constant in each unit.", required=True)
+@click.option("--control", metavar="VALUE", help="The control value, to compare up to six arms.")
 @listed_option("--blocks", "Treatment was drawn at random within these groups, such as pairs.")
 @click.option("--randomized", is_flag=True, help="Treatment was drawn completely at random.")
 @click.option(
@@ -53,6 +56,17 @@ _TOPICS = {
 @column_option(
     "--population", "Each unit's people before treatment, for --pooled, which it implies."
 )
+@click.option(
+    "--heterogeneity", is_flag=True, help="Test who gains most, and predict for each unit."
+)
+@click.option("--policy", is_flag=True, help="Find the best simple rule for whom to treat.")
+@click.option(
+    "--about", default="mean", metavar="NAME", help="The summary for those two. Default mean."
+)
+@click.option("--cost", type=float, default=0, help="What treating a unit costs, for --policy.")
+@click.option("--minimize", is_flag=True, help="For --policy, less is better, as with poverty.")
+@click.option("--sensitivity", is_flag=True, help="Say how strong a confounder would overturn it.")
+@listed_option("--as-strong-as", "Also bound one as strong as these covariates.")
 @choice_option("--preset", ["default", "paper"], "The estimator and its quantile rule.")
 @click.option(
     "--calibration",

@@ -3,6 +3,7 @@
 import numpy as np
 
 from applications.fit.analysis import Analysis
+from applications.fit.further_report import further_findings
 from applications.readers.benchmark import AVERAGES
 from applications.reporting import phrases
 from applications.reporting.phrases import LEVEL, change, listed, number, p_text, subject
@@ -19,7 +20,7 @@ _POPULATIONS = {
 def findings(analysis: Analysis) -> list[str]:
     rows, shown = analysis.overall.set_index("functional"), analysis.presentation
     mean, outcome = rows.loc["mean"], analysis.data.outcome
-    if analysis.model.cross_fit_.separated:
+    if analysis.model._fit.separated:
         return [f"{NOT_COMPARABLE} No effect is claimed: the numbers below are extrapolations."]
     if np.isinf(mean["std_error"]):
         return [phrases.no_interval_sentence(outcome, mean), *_randomisation(analysis)]
@@ -38,7 +39,7 @@ def findings(analysis: Analysis) -> list[str]:
     if len(analysis.by_stratum):
         sentences.append(_strata(analysis))
     sentences.append(phrases.multiplicity_sentence(shown, rows))
-    sentences += _pooled(analysis)
+    sentences += [*_pooled(analysis), *further_findings(analysis)]
     return [sentence for sentence in sentences if sentence]
 
 

@@ -2,13 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from applications.fit.request import Request
 from applications.readers.options import Kind
 from applications.readers.quantile_rows import units_from_rows
-from applications.readers.roles import arms_of, design_of, read_roles, records_of, row_counts
+from applications.readers.roles import (
+    arms_of,
+    control_of,
+    design_of,
+    read_roles,
+    records_of,
+    row_counts,
+)
+from applications.readers.table import Table
 from applications.reporting.tables import format_value
 from wcf_core.errors import InputError, some
 from wcf_core.inference.labels import OVERALL
@@ -26,7 +35,7 @@ class Data:
     row_counts: dict[str, int]
     outcome: str
     treatment: str
-    arms: tuple[str, str]  # the control's and the treated value, as the file shows them
+    arms: tuple[str, ...]  # the control's value and then the others, as the file shows them
     strata: pd.Series | None  # indexed by unit, like the two below
     propensity: pd.Series | None
     population: pd.Series | None
@@ -39,19 +48,21 @@ def load(request: Request, advance: Callable[[int], object] = lambda _: None) ->
     table = read_roles(request, own, advance)
     treatment = table.column(request.treatment)
     by, propensity, population = map(table.optional, (request.by, *numbers))
-    treated, arms = arms_of(table, treatment, request.treated)
+    level, arms = _arms(request, table, treatment)
     outcomes = table.columns(request.quantiles or (str(request.outcome),))
     # These are summarised by unit as covariates are, and then set aside.
     covariates = table.columns(request.all_covariates)
     extras = [name for name in (by, propensity, population) if name and name not in covariates]
     design = design_of(request, table, [treatment], extras)
     blocks = table.columns(request.blocks) or None
-    design |= {"treatment": treatment, "treated": treated, "blocks": blocks}
+    design |= {"treatment": treatment, **level, "blocks": blocks}
     if request.quantiles:
         units = units_from_rows(table.frame, outcomes, grid, **design)
     else:
         units = Units.from_long(table.frame, **records_of(request, table), **design)
-    if not request.is_experiment:
+    if units.arms is not None:
+        units.arms = [int(v) if isinstance(v, float) and v.is_integer() else v for v in units.arms]
+    elif not request.is_experiment:
         warn_if_a_panel(units)
     if population is not None:
         _check_constant(table.frame, design["unit"], population)
@@ -60,13 +71,24 @@ def load(request: Request, advance: Callable[[int], object] = lambda _: None) ->
         row_counts=row_counts(request, table, units.dropped),
         outcome="the outcome" if request.quantiles else outcomes[0],
         treatment=treatment,
-        arms=arms,
+        arms=tuple(arms.values()) if units.arms is None else tuple(arms[v] for v in units.arms),
         strata=None
         if by is None
         else _strata(units.X, table.frame[table.as_covariate(by)].rename(by)),
         propensity=None if propensity is None else units.X[propensity],
         population=None if population is None else units.X[population],
     )
+
+
+def _arms(request: Request, table: Table, name: str) -> tuple[dict[str, Any], dict[Any, str]]:
+    """The argument that says which arm is which, and how each reads, the control first."""
+    if request.control is None:
+        treated, shown = arms_of(table, name, request.treated)
+        return {"treated": treated}, dict(enumerate(shown))
+    control, arms = control_of(table, name, request.control)
+    if len(arms) > 2:
+        request.check_for_several_arms()
+    return {"control": control}, {control: arms[control]} | arms
 
 
 def _check_constant(frame: pd.DataFrame, unit: list[str], population: str) -> None:

@@ -5,6 +5,7 @@ import numpy as np
 from applications.fit import sample_tables, tables
 from applications.fit.analysis import Analysis
 from applications.fit.findings import benchmark_name, findings
+from applications.fit.further_report import further_sections
 from applications.reporting.blocks import provenance, quantile_curve, read_the_warnings
 from applications.reporting.charts import Chart
 from applications.reporting.report import Block, Notice, Report, Section
@@ -37,6 +38,7 @@ def build_report(analysis: Analysis, warnings: list[str]) -> Report:
         "Randomisation test": _randomisation(analysis),
         "Quantiles": _quantiles(analysis),
         "Strata": _strata(analysis),
+        **further_sections(analysis),
         "Distributions": _distributions(analysis),
         "Overlap": _overlap(analysis),
         "Balance": _balance(analysis),
@@ -203,7 +205,7 @@ def _sample(analysis: Analysis) -> list[Block]:
         rule = "the paper's" if request.rule == "paper" else "Hazen's"
         weighted = f", with records weighted by {request.weight}" if request.weight else ""
         text += f", computed by {rule} rule{weighted}."
-        if analysis.model.cross_fit_.from_records:
+        if analysis.model._fit.from_records:
             text += " The summaries come from the records themselves, apart from any distance."
         if units.draws is not None:
             text += (

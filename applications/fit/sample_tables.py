@@ -57,4 +57,4 @@ def unit_table(analysis: Analysis) -> pd.DataFrame:
         "unit_weight": units.sample_weight,
         "propensity": analysis.model.propensity_,
     }
-    return blocks.unit_frame(units, groups, derived, analysis.model.cross_fit_.from_records)
+    return blocks.unit_frame(units, groups, derived, analysis.model._fit.from_records)

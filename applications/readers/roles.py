@@ -104,15 +104,12 @@ def filter_sentence(counts: Mapping[str, int]) -> str:
 
 def arms_of(table: Table, name: str, wanted: str | None) -> tuple[Any, tuple[str, str]]:
     """The treated value, and how the control's and the treated value read."""
-    levels = sorted(table.frame[name].dropna().unique().tolist())
-    levels = [int(v) if isinstance(v, float) and v.is_integer() else v for v in levels]
-    labels = table.value_labels.get(name, {})
-    shown = {v: f"{v} ({labels[v]})" if v in labels else str(v) for v in levels}
+    levels, labels, shown = _levels_of(table, name)
     if len(levels) != 2:
         raise InputError(
             f"The treatment {name!r} must take two values, but takes {len(levels)} "
-            f"({some(shown.values())}). Keep two with --where, or list stray codes as in "
-            f"--missing {name}=CODE."
+            f"({some(shown.values())}). Keep two with --where, name one as --control, or list "
+            f"stray codes as in --missing {name}=CODE."
         )
     if wanted is None:
         chosen = [levels[1]] if levels == [0, 1] else []
@@ -127,6 +124,27 @@ def arms_of(table: Table, name: str, wanted: str | None) -> tuple[Any, tuple[str
         )
     control = levels[1 - levels.index(chosen[0])]
     return chosen[0], (shown[control], shown[chosen[0]])
+
+
+def control_of(table: Table, name: str, wanted: str) -> tuple[Any, dict[Any, str]]:
+    """The control's value, and how each value reads."""
+    levels, labels, shown = _levels_of(table, name)
+    chosen = [v for v in levels if _means(wanted, v)]
+    chosen = chosen or [v for v in levels if _means(wanted, labels.get(v))]
+    if len(chosen) != 1 or len(levels) < 2:
+        raise InputError(
+            f"--control {wanted!r} must be one of several values of {name!r}, which takes "
+            f"{some(shown.values(), 8)}."
+        )
+    return chosen[0], shown
+
+
+def _levels_of(table: Table, name: str) -> tuple[list[Any], dict, dict[Any, str]]:
+    """The column's values, their labels in the file, and how each reads."""
+    levels = sorted(table.frame[name].dropna().unique().tolist())
+    levels = [int(v) if isinstance(v, float) and v.is_integer() else v for v in levels]
+    labels = table.value_labels.get(name, {})
+    return levels, labels, {v: f"{v} ({labels[v]})" if v in labels else str(v) for v in levels}
 
 
 def _means(text: str, value: object) -> bool:

@@ -51,7 +51,7 @@ class EstimatesTable(Table):
 def curve_table(curve: Estimates) -> Table:
     return EstimatesTable(
         "Effects at each quantile level",
-        curve.tidy()[["quantile", *_ON_THE_ESTIMATES_SCALE]],
+        curve.tidy().filter(["arm", "quantile", *_ON_THE_ESTIMATES_SCALE]),
         name="quantile_effects",
         note="95% pointwise intervals, and a 95% band that holds at all levels at once.",
         headers={"quantile": "Level"},

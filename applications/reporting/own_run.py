@@ -29,6 +29,7 @@ _AS_OPTIONS = {
     "DifferenceInDifferences": "wcf panel",
     "comparisons() lists": "comparisons.csv lists",
     "settle=": "--settle",
+    "with effects(by=...)": "with --by",
     "a window and balance=True": "--window and --balance",
 }
 

@@ -8,10 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from wcf_core.arrays import Floats
+from wcf_core.arrays import Bools, Floats
 from wcf_core.covariates import Covariate
 from wcf_core.functionals import Functional
 from wcf_core.inference.diagnostics import are_separated
+from wcf_core.inference.labels import unit_weights
 from wcf_core.law import LawLearner, Sample, arm_means
 from wcf_core.learners.held_out import HeldOut
 from wcf_core.parallel import run_all, serial_blas
@@ -33,11 +34,24 @@ class CrossFit:
     randomised: bool  # whether the propensities are known
     covariates: Sequence[Covariate]  # those behind the sample's columns
     from_records: bool  # whether the built-in functionals are, where the units have any
+    seed: int
+    # Among several arms: (R, n), one over the chance of being in this pair, or 0 for the others.
+    inclusion: Floats | None = None
+
+    @property
+    def compared(self) -> Bools:
+        return (
+            np.ones(len(self.units), dtype=bool)
+            if self.inclusion is None
+            else self.inclusion[0] > 0
+        )
 
     @property
     def separated(self) -> bool:
         """Whether the arms have no overlap at all."""
-        return not self.randomised and are_separated(self.units, self.propensity.mean(axis=0))
+        counted = self.compared & (unit_weights(self.units) > 0)
+        e = self.propensity.mean(axis=0)
+        return not self.randomised and are_separated(self.units.A[counted] == 1, e[counted])
 
     def held_out(self, h: Functional) -> Floats:
         """(R, 2, n, J): the outcome regressions of both arms, out of fold."""

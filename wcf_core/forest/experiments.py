@@ -9,12 +9,13 @@ from wcf_core.coerce import as_floats
 from wcf_core.covariates import named_table
 from wcf_core.errors import InputError, some, warn
 from wcf_core.inference.balancing.columns import Factor
-from wcf_core.inference.labels import encode
+from wcf_core.inference.labels import encode, unit_weights
 from wcf_core.inference.sampling import Sampling
 from wcf_core.units import Units
 
 RANDOMIZED = ("randomized", "randomised")
 ONE_ARMED = "units in blocks with one arm"
+LACKING_AN_ARM = "units in blocks that lack an arm"
 _CONTRADICTED = 3.5  # standard errors: a false warning in about a thousand experiments
 
 
@@ -24,30 +25,35 @@ def blocks_of(units: Units) -> Factor | None:
 
 def in_complete_blocks(units: Units) -> Units:
     """Without the blocks that hold one arm, which are counted in `dropped` and in a warning."""
-    blocks = blocks_of(units)
-    if blocks is None or not (lone := blocks.one_armed(Sampling.of(units))).any():
+    if (blocks := blocks_of(units)) is None:
+        return units
+    weight = unit_weights(units)
+    arms = [np.bincount(blocks.codes, weight * (arm == units.A)) for arm in range(units.n_arms)]
+    if not (lone := (np.min(arms, axis=0) == 0)[blocks.codes]).any():
         return units
     if lone.all():
         raise InputError(
-            "No block holds both treated and control units, so there is nothing to compare. If "
+            f"No block holds {'every arm' if units.arms else 'both treated and control units'}, so "
+            "there is nothing to compare. If "
             "treatment was assigned to whole groups, give them as clusters, not as blocks."
         )
+    lacking = "lack an arm" if units.arms else "hold one arm only"
     labels = encode(np.asarray(units.blocks)[lone])[1]
     warn(
         f"Left out {lone.sum():,} of {len(units):,} units, in {len(labels):,} of "
-        f"{blocks.codes.max() + 1:,} blocks that hold one arm only ({some(labels)}). The effects "
+        f"{blocks.codes.max() + 1:,} blocks that {lacking} ({some(labels)}). The effects "
         "are those in the other blocks."
     )
-    return units._without(lone, ONE_ARMED)
+    return units._without(lone, LACKING_AN_ARM if units.arms else ONE_ARMED)
 
 
 def known_propensity(values: Any, units: Units) -> Floats | None:
     """The design's own probabilities, or None if they have to be fitted."""
     if values is None:
-        return None if units.blocks is None else _treated_shares(units)
+        return None if units.blocks is None else treated_shares(units)
     if isinstance(values, str) and values not in named_table(units.X):
         if values.lower() in RANDOMIZED:
-            return _treated_shares(units)
+            return treated_shares(units)
         raise InputError(
             f"propensity={values!r} is not a covariate's name. Give 'randomized' for a completely "
             "randomised experiment, one probability, or one for each unit."
@@ -87,7 +93,7 @@ def _warn_if_contradicted(e: Floats, sampling: Sampling) -> None:
             return
 
 
-def _treated_shares(units: Units) -> Floats:
+def treated_shares(units: Units, arm: int = 1) -> Floats:
     """Each block's treated share: of its clusters, if those were treated whole."""
     blocks, groups = blocks_of(units), Sampling.of(units).groups
     block = np.zeros(len(units), dtype=np.int64) if blocks is None else blocks.codes
@@ -95,4 +101,4 @@ def _treated_shares(units: Units) -> Floats:
     if Factor("", groups).nested_in(units.A):
         _, pair, sizes = np.unique(block * len(units) + groups, False, True, True)
         count = 1 / sizes[pair]
-    return (np.bincount(block, count * units.A) / np.bincount(block, count))[block]
+    return (np.bincount(block, count * (arm == units.A)) / np.bincount(block, count))[block]

@@ -48,10 +48,11 @@ def usable_folds(sample: Sample, seed: int, n_folds: int, blocks: Ints | None = 
     if blocks is not None and blocks.max() + 1 >= 2 * n_folds:
         split = whole is not None and len(np.unique(np.c_[whole, blocks], axis=0)) > whole.max() + 1
         whole = whole if split else blocks
-    strata = sample.A if sample.weight is None else np.where(sample.weight > 0, sample.A, 2)
+    n_arms = max(sample.A.max() + 1, 2)
+    strata = sample.A if sample.weight is None else np.where(sample.weight > 0, sample.A, n_arms)
     for attempt in range(_ATTEMPTS):
         folds = cluster_folds(strata, whole, seed + attempt, n_folds)
-        if all(np.unique(folds[strata == arm]).size > 1 for arm in (0, 1)):
+        if all(np.unique(folds[strata == arm]).size > 1 for arm in range(n_arms)):
             return np.unique(folds, return_inverse=True)[1]
     raise InputError(
         f"No split into {n_folds} folds of whole clusters leaves both arms in every training "

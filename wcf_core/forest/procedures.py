@@ -27,7 +27,7 @@ PAPER_PENALTIES = (0, 50, 500)
 _PAPER_PROPENSITY_SEED = 31
 # Five folds train on 80% of the units for the cost of four whole fits. The clip caps a unit's
 # weight at 100; it is below the paper's because the propensity is already calibrated.
-_FOLDS, _CLIP = 5, 0.01
+_FOLDS, CLIP = 5, 0.01
 # Splits, by the most units that get them. Four halve a split's own noise, which fades as the sample
 # grows.
 _REPEATS = {300: 4, 600: 2}
@@ -48,6 +48,7 @@ class Plan:
     n_jobs: int | None
     blocks: Ints | None
     table: pd.DataFrame | None  # the covariates as the user gave them
+    arms: Ints | None = None  # of several, by which the folds are stratified
 
 
 class Split(NamedTuple):
@@ -99,7 +100,8 @@ def nested(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
         chosen = with_seed(default if plan.learner is None else plan.learner, seed)
         return AdaptiveTwoPart(chosen, seed) if plan.two_part else chosen
 
-    folds = usable_folds(sample, seed, plan.n_folds or _FOLDS, plan.blocks)
+    strata = sample if plan.arms is None else replace(sample, A=plan.arms)
+    folds = usable_folds(strata, seed, plan.n_folds or _FOLDS, plan.blocks)
     fits = HeldOut.tasks(learner(FoldBooster()), sample, folds)
     e = plan.known_propensity
     estimated = fold_tasks(plan.classifier, sample, folds, seed, plan.table) if e is None else []
@@ -107,7 +109,7 @@ def nested(sample: Sample, plan: Plan, seed: int, repeat: int) -> Split:
     tasks: list[Callable[[], Any]] = [last if repeat == 0 else _no_fit, *fits, *estimated]
     final, *results = run_all(tasks, plan.n_jobs)
     if e is None:
-        e = gathered(results[len(fits) :], folds, plan.clip or _CLIP)
+        e = gathered(results[len(fits) :], folds, plan.clip or CLIP)
     return Split(HeldOut(results[: len(fits)], folds), e, final)
 
 

@@ -5,7 +5,8 @@ from typing import Any
 import pandas as pd
 from sklearn.exceptions import NotFittedError
 
-from wcf_core.errors import warn
+from wcf_core.errors import InputError, warn
+from wcf_core.forest.arms import ArmFits, T
 from wcf_core.forest.crossfit import CrossFit
 from wcf_core.forest.pooled import pooled_effects
 from wcf_core.forest.scoring import compute_scores, predicted_effects, unit_loadings
@@ -19,7 +20,7 @@ from wcf_core.inference.diagnostics import (
     warn_of_uneven_weights,
 )
 from wcf_core.inference.effects import Effects, QuantileEffects, average
-from wcf_core.inference.labels import aligned, chosen_covariates, strata
+from wcf_core.inference.labels import Stratum, aligned, chosen_covariates, strata
 from wcf_core.inference.outcomes import (
     Outcomes,
     UserFunctionals,
@@ -34,7 +35,7 @@ from wcf_core.inference.targets import check_target
 class InferenceMethods:
     """A mixin for an estimator whose `fit` sets `cross_fit_`."""
 
-    cross_fit_: CrossFit
+    cross_fit_: CrossFit | ArmFits
 
     def effects(
         self,
@@ -74,8 +75,8 @@ class InferenceMethods:
         Returns
         -------
         Effects
-            A row for each functional and stratum. It prints as a table, and has `tidy`, `plot`,
-            `select`, `contrast` and `test`.
+            A row for each functional and stratum, and among several arms each `arm` but the
+            control. It prints as a table, and has `tidy`, `plot`, `select`, `contrast` and `test`.
 
         Examples
         --------
@@ -90,11 +91,9 @@ class InferenceMethods:
         >>> round(table["estimate"][0])  # tutoring takes 2 off a class's standard deviation
         -2
         """
-        fit = self._fit
-        groups = strata(fit.units, by)
+        groups = strata(self._fitted.units, by)
         outcomes = self._functionals(reference, functionals, vectorized)
-        scores = self._checked_scores(outcomes, target)
-        return average(Effects, "Average effects", scores, groups, predicted_effects(fit, outcomes))
+        return self._averages(Effects, "Average effects", outcomes, groups, target)
 
     def quantile_effects(self, by: Any = None, *, target: str = "all") -> QuantileEffects:
         """Estimate the average effect on a unit's quantile at every level.
@@ -110,11 +109,9 @@ class InferenceMethods:
             A row for each of the K levels in each stratum, with a band that holds at all levels
             at once.
         """
-        fit = self._fit
-        groups, outcomes = strata(fit.units, by), quantile_outcomes(fit.units)
-        scores = self._checked_scores(outcomes, target)
-        predicted = predicted_effects(fit, outcomes)
-        return average(QuantileEffects, "Quantile effects", scores, groups, predicted)
+        units = self._fitted.units
+        groups, outcomes = strata(units, by), quantile_outcomes(units)
+        return self._averages(QuantileEffects, "Quantile effects", outcomes, groups, target)
 
     def pooled_effects(self, functionals: Any = None, *, population: Any = None) -> Effects:
         """Estimate the effect on the distribution of all people, whichever unit they are in.
@@ -151,7 +148,7 @@ class InferenceMethods:
         """
         fit = self._fit
         effects = pooled_effects(fit, functionals, population)
-        self._warn_of_the_sample("all")
+        self._warn_of_the_sample(fit, "all")
         return effects
 
     def conditional_effects(
@@ -299,26 +296,53 @@ class InferenceMethods:
         return balance(fit.units, fit.propensity, target, *unit_loadings(fit, target))
 
     @property
-    def _fit(self) -> CrossFit:
+    def _fitted(self) -> CrossFit | ArmFits:
         if not hasattr(self, "cross_fit_"):
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
         return self.cross_fit_
 
+    @property
+    def _fit(self) -> CrossFit:
+        if isinstance(fit := self._fitted, ArmFits):
+            raise InputError(
+                "With several arms, only effects and quantile_effects are available. For anything "
+                "else, fit two of the arms."
+            )
+        return fit
+
+    def _averages(
+        self, kind: type[T], title: str, outcomes: Outcomes, groups: list[Stratum], target: str
+    ) -> T:
+        def of(fit: CrossFit) -> T:
+            scores = self._checked_scores(outcomes, target, fit)
+            return average(kind, title, scores, groups, predicted_effects(fit, outcomes))
+
+        if not isinstance(fitted := self._fitted, ArmFits):
+            return of(fitted)
+        check_target(target)
+        if target != "all":
+            raise InputError(
+                f"Several arms are compared over all units, not the target {target!r}."
+            )
+        return fitted.contrasts(of)
+
     def _functionals(
         self, reference: Any, functionals: UserFunctionals | None, vectorized: bool
     ) -> Outcomes:
-        fit = self._fit
+        fitted = self._fitted
+        fit = fitted.fits[0] if isinstance(fitted, ArmFits) else fitted
         return functional_outcomes(
-            fit.units, reference, functionals, vectorized, fit.has_zero_mass, fit.from_records
+            fitted.units, reference, functionals, vectorized, fit.has_zero_mass, fit.from_records
         )
 
-    def _checked_scores(self, outcomes: Outcomes, target: str) -> Scores:
-        scores = compute_scores(self._fit, outcomes, target)
-        self._warn_of_the_sample(target)
+    def _checked_scores(
+        self, outcomes: Outcomes, target: str, fit: CrossFit | None = None
+    ) -> Scores:
+        scores = compute_scores(fit or self._fit, outcomes, target)
+        self._warn_of_the_sample(fit or self._fit, target)
         return scores
 
-    def _warn_of_the_sample(self, target: str) -> None:
-        fit = self._fit
+    def _warn_of_the_sample(self, fit: CrossFit, target: str) -> None:
         warn_of_uneven_weights(Sampling.of(fit.units))
         if fit.separated:
             warn(
@@ -326,4 +350,5 @@ class InferenceMethods:
                 "are seen before and after it, use DifferenceInDifferences."
             )
         else:
-            warn_of_poor_overlap(fit.units, fit.propensity.mean(axis=0), target)
+            units = fit.units if fit.inclusion is None else fit.units.subset(fit.compared)
+            warn_of_poor_overlap(units, fit.propensity.mean(axis=0)[fit.compared], target)

@@ -11,7 +11,7 @@ _STEEPEST = 2.0  # the quantiles show most of a measure, so a steeper line is fi
 
 def rescaled(fit: CrossFit, observed: Floats, means: Floats) -> Floats:
     """Predictions (R, 2, n, J) put on a line through the other folds' observed values (n, J)."""
-    weight, A = unit_weights(fit.units), fit.units.A
+    weight, A = unit_weights(fit.units) * fit.compared, fit.units.A
     # A ratio of two atoms' quantiles can be wild, and one such unit would decide the line.
     means = means.clip(observed.min(axis=0), observed.max(axis=0))
     out = means.copy()

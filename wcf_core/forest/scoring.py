@@ -108,13 +108,15 @@ def _aipw(
     """Augmented inverse-propensity scores, for each split on its own."""
     A = sampling.A.astype(np.float64)
     weight, mass = balancing_weights(A, fit.propensity, target), masses(A, fit.propensity, target)
+    weight = weight if fit.inclusion is None else weight * fit.inclusion
     residual = observed - np.where(A[:, None] == 1, means[:, 1], means[:, 0])
     values = mass[..., None] * (means[:, 1] - means[:, 0])
     values += ((2 * A - 1) * weight)[..., None] * residual
     untreated = mass[..., None] * means[:, 0] + ((1 - A) * weight)[..., None] * residual
     splits = [f"They include the variation between {len(values)} sample splits."]
     notes = splits if len(values) > 1 else []
-    return Scores(sampling, values, mass, weight.mean(axis=0), untreated, notes=notes)
+    parts = (means[:, 1] - means[:, 0], residual)
+    return Scores(sampling, values, mass, weight.mean(axis=0), untreated, None, parts, notes=notes)
 
 
 def _balanced(
@@ -123,8 +125,9 @@ def _balanced(
     """Predictions averaged over the splits, and residuals. The last column is the mean."""
     A, e = sampling.A, fit.propensity.mean(axis=0)
     if not fit.randomised and target != "overlap":  # those weights are bounded, and define it
-        e = tuning.steadied(e, sampling)
+        e = tuning.steadied(e, replace(sampling, weight=sampling.weights * fit.compared))
     weight, mass = balancing_weights(A, e, target), masses(A, e, target)
+    weight = weight if fit.inclusion is None else weight * fit.inclusion.mean(axis=0)
     columns = Columns.of(fit.sample.X, fit.covariates, sampling.weights)
     blocks = blocks_of(fit.units)
     balancer = Balancer.chosen(sampling, sampling.weights * weight, columns, blocks, fit.randomised)

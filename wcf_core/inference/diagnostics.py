@@ -168,11 +168,9 @@ def balance(
     return Balance(pd.DataFrame(rows, columns=["covariate", *columns]), target, notes)
 
 
-def are_separated(units: Units, e: Floats) -> bool:
+def are_separated(treated: Bools, e: Floats) -> bool:
     """Whether held-out propensities rank all but a few treated units above all the controls."""
-    counted = unit_weights(units) > 0
-    treated = units.A[counted] == 1
-    ranks, n1, n0 = stats.rankdata(e[counted]), treated.sum(), (~treated).sum()
+    ranks, n1, n0 = stats.rankdata(e), treated.sum(), (~treated).sum()
     return bool(ranks[treated].sum() - n1 * (n1 + 1) / 2 >= _SEPARATED * n1 * n0)
 
 

@@ -21,15 +21,17 @@ class Effects(Estimates):
     """Effects on functionals. `test()` asks whether all are zero, and whether strata are equal."""
 
     def _hypotheses(self) -> list[tuple[dict[str, Any], Linear]]:
-        hypotheses = [({"hypothesis": "no effect", "functional": "all"}, self._linear)]
+        everything = dict.fromkeys(self._labels.filter(["functional", "arm"]), OVERALL)
+        hypotheses = [({"hypothesis": "no effect", **everything}, self._linear)]
         group = self._labels.columns[1]
         in_group = ~self._labels[group].isin([OVERALL]).to_numpy()
         if len(self._rows_by(group).keys() - {OVERALL}) < 2:
             return hypotheses
         equal = "equal strata" if group == "stratum" else f"equal {group}s"
-        for functional, rows in self._rows_by("functional").items():
-            gaps = self._deviations(rows[in_group[rows]])
-            hypotheses.append(({"hypothesis": equal, "functional": functional}, gaps))
+        columns = tuple(self._labels.filter(["functional", "arm"]))
+        for labels, rows in self._rows_by(columns).items():
+            about = {"hypothesis": equal, **dict(zip(columns, labels, strict=True))}
+            hypotheses.append((about, self._deviations(rows[in_group[rows]])))
         return hypotheses
 
 
@@ -40,8 +42,8 @@ class QuantileEffects(Estimates):
     """
 
     @property
-    def _band_within(self) -> str:
-        return self._labels.columns[1]
+    def _band_within(self) -> tuple[str, ...]:
+        return tuple(self._labels.columns[1:])
 
     def _hypotheses(self) -> list[tuple[dict[str, Any], Linear]]:
         hypotheses = []
@@ -50,7 +52,8 @@ class QuantileEffects(Estimates):
                 ("no effect", self._linear.take(rows)),
                 ("location shift", self._deviations(rows)),
             ):
-                hypotheses.append(({"hypothesis": name, self._band_within: label}, linear))
+                about = dict(zip(self._band_within, label, strict=True))
+                hypotheses.append(({"hypothesis": name, **about}, linear))
         return hypotheses
 
 

@@ -27,6 +27,8 @@ N_DRAWS = 2_000  # a p-value near 0.05 then has a Monte Carlo error of 0.005
 FEW_DEGREES = 30  # below this they widen an interval visibly, and so are printed
 ARM_LEVELS = ["untreated", "treated"]
 
+Columns = str | tuple[str, ...] | None
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimates(Result):
@@ -44,8 +46,8 @@ class Estimates(Result):
     _about_tests: ClassVar[tuple[str, ...]] = ()
 
     @property
-    def _band_within(self) -> str | None:
-        """A curve has a band by default, and one for each value of this label."""
+    def _band_within(self) -> Columns:
+        """A curve has a band by default, and one for each value of these labels."""
         return None
 
     def tidy(
@@ -196,6 +198,8 @@ class Estimates(Result):
         other = self._extras.iloc[minus].reset_index(drop=True)
         for name in extras.filter(["plug_in", *ARM_LEVELS]):
             extras[name] -= other[name]
+        if column == "arm":  # the second arm takes the control's place
+            extras[ARM_LEVELS] = np.c_[other["treated"], other["treated"] + extras["treated"]]
         if column == "stratum":
             nested = "all" in (first, second)
             extras["n"] = (
@@ -266,10 +270,13 @@ class Estimates(Result):
     def _hypotheses(self) -> list[tuple[dict[str, Any], Linear]]:
         return [({"hypothesis": "all zero"}, self._linear)]
 
-    def _rows_by(self, column: str | None) -> dict[Any, Ints]:
+    def _rows_by(self, column: Columns) -> dict[Any, Ints]:
         if column is None:
             return {None: np.arange(len(self._labels))}
-        codes, labels = pd.factorize(self._labels[column])
+        if isinstance(column, tuple):
+            codes, labels = pd.MultiIndex.from_frame(self._labels[list(column)]).factorize()
+        else:
+            codes, labels = pd.factorize(self._labels[column])
         return {label: np.flatnonzero(codes == code) for code, label in enumerate(labels.tolist())}
 
     def _matched_rows(self, column: str, first: Any, second: Any) -> tuple[Ints, Ints]:

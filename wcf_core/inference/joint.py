@@ -22,6 +22,7 @@ class JointTests(Result):
 
     _table: pd.DataFrame
     _notes: tuple[str, ...] = ()
+    _method: str = "Largest absolute t statistic; multiplier bootstrap."
 
     def tidy(self) -> pd.DataFrame:
         """List the tests.
@@ -47,8 +48,7 @@ class JointTests(Result):
         return p_value_figure(self._table, list(self._table.loc[:, :"statistic"])[:-1])
 
     def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
-        method = "Largest absolute t statistic; multiplier bootstrap."
-        return "Joint tests", self._table, [method, *self._notes]
+        return "Joint tests", self._table, [self._method, *self._notes]
 
 
 def joint_test(linear: Linear, n_draws: int, random_state: Any) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A vector of asymptotically linear estimates, closed under linear combination."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -89,3 +90,14 @@ class Linear:
             dense = self.root.toarray()
             return dense.T @ dense
         return (self.root.T @ self.root).toarray()
+
+
+def stacked(parts: Sequence[Linear]) -> Linear:
+    """Estimates from the same units, one after another."""
+    return Linear(
+        np.concatenate([part.value for part in parts]),
+        sparse.hstack([part.root for part in parts], format="csc"),
+        sparse.hstack([part.influence for part in parts], format="csc"),
+        np.concatenate([part.df for part in parts]),
+        np.concatenate([part.resolution for part in parts]),
+    )

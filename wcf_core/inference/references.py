@@ -62,7 +62,7 @@ def named_references(units: Units, reference: Any) -> dict[str, Reference]:
 
 def _resolve(units: Units, value: Any, name: str) -> Reference:
     if isinstance(value, str):
-        groups = {"control": units.A == 0, "treated": units.A == 1, "pooled": units.A >= 0}
+        groups = {"control": units.A == 0, "treated": units.A > 0, "pooled": units.A >= 0}
         check_choice(value, list(groups), "reference")
         value = AverageOf(groups[value])
     if isinstance(value, AverageOf):

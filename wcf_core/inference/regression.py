@@ -3,13 +3,14 @@
 A stratum mean, a kernel average and a linear projection are all this one regression.
 """
 
+from dataclasses import replace
+
 import numpy as np
-from scipy import sparse
 
 from wcf_core.errors import some, warn
 from wcf_core.inference.balancing.estimation import BalancedRegression
 from wcf_core.inference.cells import Cell, CellFit
-from wcf_core.inference.linear import Linear
+from wcf_core.inference.linear import Linear, stacked
 from wcf_core.inference.score_regression import ScoreRegression
 from wcf_core.inference.scores import Scores
 from wcf_core.parallel import serial_blas
@@ -26,15 +27,9 @@ def regress(scores: Scores, cells: list[Cell], kind: str) -> CellFit:
     if scores.comparable:
         _warn_of_unknown_errors(scores, cells, parts, kind)
         _warn_of_few_clusters(scores)
-    linear = Linear(
-        np.concatenate([part.value for part in parts]),
-        sparse.hstack([part.root for part in parts], format="csc"),
-        sparse.hstack([part.influence for part in parts], format="csc"),
-        np.concatenate(
-            [part.df if scores.comparable else np.zeros_like(part.df) for part in parts]
-        ),
-        np.concatenate([part.resolution for part in parts]),
-    )
+    linear = stacked(parts)
+    if not scores.comparable:
+        linear = replace(linear, df=np.zeros_like(linear.df))
     return CellFit(linear, None if scores.untreated is None else np.concatenate(levels))
 
 

@@ -40,6 +40,7 @@ class Scores:
     residual_weight: Floats  # (n,) how much a unit's own outcome counts
     untreated: Floats | None = None  # (R, n, C) the same scores for the level without treatment
     residuals: Residuals | None = None
+    parts: tuple[Floats, Floats] | None = None  # without those: predicted effects, own residuals
     column: str = "functional"  # what the outcomes are, or "quantile"
     names: list[Any] = field(default_factory=list)
     resolution: Floats = field(default_factory=lambda: np.empty(0))  # (J,) rounding error

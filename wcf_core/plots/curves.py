@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from wcf_core.plots.forest import shared_legend
-from wcf_core.plots.labels import functional_label, group_labels, stratum_label
+from wcf_core.plots.labels import functional_label, group_labels, in_a_sentence, stratum_label
 from wcf_core.plots.panels import panel_grid
 from wcf_core.plots.style import INK, MUTED, PALETTE, styled, wrapped
 
@@ -18,7 +18,9 @@ _LEAST_FOR_A_LINE = 5
 @styled()
 def quantile_figure(table: pd.DataFrame, outcome: str, level: float) -> Figure:
     """The effect at each quantile level, in a panel for each stratum or event time."""
-    panels = dict(iter(table.groupby(group_labels(table.iloc[:, [1]]), sort=False)))
+    panels = dict(
+        iter(table.groupby(group_labels(table.loc[:, :"estimate"].iloc[:, 1:-1]), sort=False))
+    )
     single = len(panels) == 1
     titles = ["" if single and name == stratum_label("all") else str(name) for name in panels]
     figure, axes = panel_grid(titles, 2.9 if single else 2.0, sharey=True)
@@ -57,6 +59,30 @@ def event_study_figure(table: pd.DataFrame, outcome: str, level: float) -> Figur
         ax.set_xlim(low - 0.6, high + 0.6)
         ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
     return _finished(figure, "Periods since the event", f"Effect on {outcome}")
+
+
+@styled()
+def ranking_figure(
+    curve: pd.DataFrame, groups: pd.DataFrame | None, outcome: str, level: float
+) -> Figure:
+    """The ranking curve and, beside it, the effect in each priority group."""
+    titles = ["Extra effect among those ranked first", "Effect in each priority group"]
+    figure, axes = panel_grid(titles[: 1 if groups is None else 2], 2.6)
+    _draw_curve(axes[0], curve["share"], curve, level)
+    axes[0].set(xlim=(0, 1), xlabel="Share of units, from the top of the ranking")
+    axes[0].xaxis.set_major_formatter(PercentFormatter(1))
+    if groups is not None:
+        x = np.arange(1, len(groups) + 1)
+        axes[1].vlines(x, groups["ci_low"], groups["ci_high"], PALETTE[0], alpha=0.3, linewidth=7)
+        axes[1].plot(x, groups["estimate"], "o", markersize=4.5)
+        axes[1].axhline(0, color=INK, linewidth=0.7, zorder=1)
+        axes[1].set(xlim=(0.5, len(x) + 0.5), xlabel="Group (1 is ranked first)")
+        axes[1].xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes[1].grid(axis="y")
+    what = in_a_sentence(curve["functional"].iloc[0])
+    figure.supylabel(wrapped(f"Effect on the {what} of {outcome}", 40), fontsize="medium")
+    shared_legend(figure)
+    return figure
 
 
 def _draw_curve(

@@ -42,10 +42,26 @@ def effects_figure(table: pd.DataFrame, outcome: str, level: float) -> Figure:
     rows, interval = group_labels(whom), f"{100 * level:g}% interval"
     if rows.nunique() == 1:
         named = ", ".join(f"{name} {time_label(value)}" for name, value in whom.iloc[0].items())
-        among = "" if named == "stratum all" else f" ({named})"
+        among = "" if named == "stratum all" else f" ({named.removeprefix('stratum all, ')})"
         axis = functionals.map(lambda name: f"{_axis_label(name, outcome)}{among}, with {interval}")
         return forest_plot(frame.assign(label=functionals.map(functional_label), panel=axis))
     return _panel_for_each(frame.assign(label=rows), functionals, f"Effect, with {interval}")
+
+
+@styled()
+def bounds_figure(table: pd.DataFrame, outcome: str) -> Figure:
+    """Thick bars span the bounds under a confounder, and thin ones their confidence limits."""
+    finite = table.replace([np.inf, -np.inf], np.nan)
+    frame = finite[["estimate", "ci_low", "ci_high"]].assign(
+        std_error=finite["bound_high"] - finite["estimate"],
+        label=table["functional"].map(functional_label),
+        panel=[
+            f"{_axis_label(n, outcome)}: bounds and their 95% limits" for n in table["functional"]
+        ],
+    )
+    if "multiple" in table:
+        frame["series"] = table["multiple"].map("{:g} times as strong".format)
+    return forest_plot(frame)
 
 
 def _panel_for_each(frame: pd.DataFrame, functionals: pd.Series, xlabel: str) -> Figure:

@@ -18,6 +18,7 @@ FUNCTIONAL_LABELS = {
     "theil": "Theil index",
     "mean_log": "Mean log",
 }
+_SELF_EXPLAINING = ("stratum", "term")
 _NUMBER = r"([-+.\deE]+)"
 _PATTERNS = {
     r"top([.\d]+)": "Top {}% share",
@@ -59,14 +60,16 @@ def stratum_label(stratum: object) -> str:
 
 def group_labels(labels: pd.DataFrame) -> pd.Series:
     """For whom each row is: its stratum or term, or such as 'Cohort 2004, period 2006'."""
+    if labels.shape[1] > 1 and "stratum" in labels and (labels["stratum"] == "all").all():
+        labels = labels.drop(columns="stratum")
     parts = [
         values.map(stratum_label)
-        if name in ("stratum", "term")
+        if name in _SELF_EXPLAINING
         else f"{name} ".replace("_", " ") + values.astype(str)
         for name, values in labels.astype(object).map(time_label).items()
     ]
     joined = pd.concat(parts, axis=1).agg(", ".join, axis=1)
-    return joined if labels.columns[0] in ("stratum", "term") else joined.map(_capitalised)
+    return joined if labels.columns[0] in _SELF_EXPLAINING else joined.map(_capitalised)
 
 
 def time_label(value: object) -> object:

@@ -17,7 +17,11 @@ AFFECTED = "the SD, the tails, measures of inequality and the distance to a benc
 
 def size_imbalance(sizes: Ints, A: Ints, affected: str = AFFECTED) -> str | None:
     """A warning's text if the arms' unit sizes differ materially and by more than chance."""
-    control, treated = sizes[A == 0], sizes[A == 1]
+    found = (_imbalance(sizes[A == 0], sizes[arm == A], affected) for arm in range(1, A.max() + 1))
+    return next(filter(None, found), None)
+
+
+def _imbalance(control: Ints, treated: Ints, affected: str) -> str | None:
     if not (control.size and treated.size):
         return None
     # The bias of a sample quantile is of order 1 / size, so that is the scale to compare on.

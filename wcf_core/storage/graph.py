@@ -19,6 +19,7 @@ from sklearn.utils import all_estimators
 
 from wcf_core.covariates import Covariate, Encoder
 from wcf_core.errors import InputError, WCFWarning
+from wcf_core.forest.arms import ArmFits
 from wcf_core.forest.crossfit import CrossFit
 from wcf_core.grid import Grid
 from wcf_core.law import Sample
@@ -40,6 +41,7 @@ from wcf_core.units import Units
 _CLASSES: dict[str, Any] = {
     "AdaptiveBooster": AdaptiveBooster,
     "AdaptiveTwoPart": AdaptiveTwoPart,
+    "ArmFits": ArmFits,
     "Calibration": Calibration,
     "Coordinates": Coordinates,
     "Covariate": Covariate,

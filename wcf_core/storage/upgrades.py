@@ -13,17 +13,25 @@ _ADDED_IN_2: dict[str, dict[str, Any]] = {
     "Terms": {"shared_size": 0},
     "Units": {"blocks": None, "_kept": None, "_recorded": None},
 }
-_ADDED_IN_3: dict[str, dict[str, Any]] = {"Units": {"_origin": None}}
 
 
 def upgraded(content: Any, version: int) -> Any:
     if version < 2:
         content = _with_attributes(content, _ADDED_IN_2)
-        (settings,) = (value for _, name, value in content[1:] if name == "settings")
-        settings.append(["tuple", "calibration", "aipw"])
+        _settings(content).append(["tuple", "calibration", "aipw"])
     if version < 3:
-        content = _with_attributes(content, _ADDED_IN_3)
+        seed = next(value for _, name, value in _settings(content)[1:] if name == "random_state")
+        added: dict[str, dict[str, Any]] = {
+            "CrossFit": {"seed": seed or 0, "inclusion": None},
+            "Units": {"arms": None, "_origin": None},
+        }
+        content = _with_attributes(content, added)
     return content
+
+
+def _settings(content: Any) -> Any:
+    (settings,) = (value for _, name, value in content[1:] if name == "settings")
+    return settings
 
 
 def _with_attributes(description: Any, added: dict[str, dict[str, Any]]) -> Any:

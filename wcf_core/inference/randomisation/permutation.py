@@ -142,6 +142,8 @@ def permutation_test(
     """
     if not isinstance(units, Units):
         raise InputError("permutation_test needs Units, such as Units(X, A, Q) or model.units_.")
+    if units.arms is not None:
+        raise InputError("permutation_test takes two arms, not several. Test a subset of two.")
     check_count("n_permutations", n_permutations, 1)
     outcomes = _outcomes(units, reference, functionals, vectorized, quantiles)
     design, groups = read_design(units, scheme, blocks), strata(units, by)

@@ -1,0 +1,1 @@
+"""Questions beyond the average effect, each answered from the units' scores."""
