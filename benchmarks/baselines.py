@@ -7,8 +7,6 @@ from speed import econml_seconds
 from simulations.baselines import DRF, CausalDRF
 from simulations.methods.trial import N_LEVELS, Trial
 
-TARGET = 0.25
-
 
 def forest_seconds(forest: DRF | CausalDRF, trial: Trial) -> float:
     """The best of three fits of 2,500 trees, each with both arms' laws at 1,000 new rows."""
@@ -29,7 +27,7 @@ def main() -> None:
     for forest in (DRF(random_state=0), CausalDRF(random_state=0)):
         seconds = forest_seconds(forest, trial)
         name, share = type(forest).__name__, seconds / econml
-        print(f"{name:<11} {seconds:6.2f} s on one core, {share:.3f} of EconML (target {TARGET})")
+        print(f"{name:<11} {seconds:6.2f} s on one core, {share:.3f} of EconML")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,6 @@ from collections.abc import Callable
 from simulations.coverage.samples import draw_experiment, draw_units
 from wcf_core import WassersteinCausalForest, WCFWarning, permutation_test
 
-TARGET_SECONDS = 1.0
 LARGE_N = 100_000
 
 
@@ -38,7 +37,7 @@ def small_sample() -> None:
         "The same, overall and in 4 strata": lambda: permutation_test(units, "pooled", quartile),
         "10,000 permutations of 50 clusters": lambda: permutation_test(clusters, "pooled"),
     }
-    print(f"n = 1,000; target about {TARGET_SECONDS:g} s each")
+    print("n = 1,000")
     for name, task in tasks.items():
         print(f"  {name:<44}{best_seconds(task):6.2f} s")
 

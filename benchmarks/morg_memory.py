@@ -1,4 +1,4 @@
-"""Peak memory and time of the minimum-wage build on 18 MORG files of real size (target: 1 GB).
+"""Peak memory and time of the minimum-wage build on 18 MORG files of real size.
 
 The files are synthetic: NBER's columns and storage types, with random values. The price index,
 policy and benchmark files are the real ones, from WCF_DATA or downloaded.
@@ -23,7 +23,6 @@ from minwage.data.states import POSTAL_OF_FIPS
 
 ROWS = 330_000
 YEARS = range(1999, 2017)
-TARGET_MB = 1000
 
 
 def write_files(folder: Path) -> float:
@@ -66,7 +65,7 @@ def main() -> None:
         size = pool.submit(write_files, Path(folder)).result()
         rows, seconds, peak = pool.submit(build, Path(folder)).result()
     print(f"{len(YEARS)} files of {ROWS:,} records and {size:.0f} MB gave {rows} state-years")
-    print(f"{seconds:.1f} s of CPU, peak memory {peak:.0f} MB (target {TARGET_MB})")
+    print(f"{seconds:.1f} s of CPU, peak memory {peak:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from wcf_core.inference.beyond.policy import searched
 
 GRID = Grid.midpoint()
 FIRST_SEED = 700_000  # apart from the seeds on which the correction was developed
-N_SEEDS, N_NULLS = 4, 200
+N_SEEDS, N_NULLS = 8, 200
 
 
 def design(location, effect, noise: float) -> Design:
@@ -41,10 +41,11 @@ MAIN = {
     ),
     "Corner": design(lambda x: 0.5 * x[1] + 0.4 * x[3], lambda x: (x[1] > 0) & (x[2] > 0), 0.4),
 }
-# These played no part in the development.
+# These played no part in the making of the estimate. Diagonal did in that of the intervals.
 UNSEEN = {
     "Diagonal": design(lambda x: x[3] ** 2, lambda x: 0.8 * (x[1] + x[5] > 0.3), 0.5),
     "Faint": design(lambda x: x[1] * x[4], lambda x: 0.2 + 0.2 * np.maximum(x[2], 0), 1.0),
+    "Disc": design(lambda x: x[2] - x[6] ** 2, lambda x: 0.6 * (x[1] ** 2 + x[4] ** 2 < 0.5), 0.4),
 }
 
 
@@ -89,16 +90,16 @@ def one_sample(chosen: Design, seed: int) -> dict[str, float]:
 
 
 def effects() -> None:
-    table = pd.DataFrame(
-        {
-            name: pd.DataFrame(one_sample(each, FIRST_SEED + s) for s in range(N_SEEDS)).mean()
-            for name, each in (MAIN | UNSEEN).items()
-        }
-    ).T
-    table[["ours", "econml"]] **= 0.5
-    table["ratio"] = table["ours"] / table["econml"]
-    print(table.round(3).to_string())
-    print(f"Geometric mean over the first four: {gmean(table['ratio'][:4]):.3f}", flush=True)
+    draws = {
+        name: pd.DataFrame(one_sample(each, FIRST_SEED + s) for s in range(N_SEEDS))
+        for name, each in (MAIN | UNSEEN).items()
+    }
+    for seeds in (N_SEEDS // 2, N_SEEDS):  # one false correction can decide so few
+        table = pd.DataFrame({name: rows[:seeds].mean() for name, rows in draws.items()}).T
+        table[["ours", "econml"]] **= 0.5
+        table["ratio"] = table["ours"] / table["econml"]
+        print(f"{seeds} seeds\n{table.round(3).to_string()}")
+        print(f"Geometric mean over the first four: {gmean(table['ratio'][:4]):.3f}", flush=True)
 
 
 def size() -> None:

@@ -16,14 +16,14 @@ import time
 from pathlib import Path
 
 STUDIES = ("star", "minwage", "kenya")
-# Each command with its target in seconds, where it has one.
-COMMANDS = {
-    "replicate star": 30,
-    "replicate star --from-raw --variants": None,
-    "replicate minwage": None,
-    "replicate kenya": None,
-    "replicate all": 90,
-} | {f"audit {study}": 120 for study in STUDIES}
+COMMANDS = [
+    "replicate star",
+    "replicate star --from-raw --variants",
+    "replicate minwage",
+    "replicate kenya",
+    "replicate all",
+    *(f"audit {study}" for study in STUDIES),
+]
 
 
 def measure(
@@ -62,15 +62,14 @@ def main() -> int:
         if first := [command for command in commands if command.startswith(verb)][:1]:
             measure(first[0], options.data)
 
-    print("| Command | Wall (s) | Target (s) | CPU (s) | Peak memory (MB) | Written (MB) |")
-    print("|---|---:|---:|---:|---:|---:|")
+    print("| Command | Wall (s) | CPU (s) | Peak memory (MB) | Written (MB) |")
+    print("|---|---:|---:|---:|---:|")
     failed = False
     for command in commands:
         status, wall, cpu, peak, written = measure(command, options.data, options.keep)
         label = f"`wcf {command}`" + (f" FAILED with exit status {status}" if status else "")
-        target = COMMANDS[command] or ""
         print(
-            f"| {label} | {wall:.1f} | {target} | {cpu:.1f} | {peak:.0f} | {written:.1f} |",
+            f"| {label} | {wall:.1f} | {cpu:.1f} | {peak:.0f} | {written:.1f} |",
             flush=True,
         )
         failed |= status != 0

@@ -73,6 +73,7 @@ def simulate(
     are saved at once and never run again, so an interrupted run resumes where it stopped. The
     report covers all that the folder holds. Exits 1 if a cell fails.
     """
+    from applications.studies.index import write_index
     from simulations import workflow
     from simulations.selection import DEMONSTRATION, Selection
 
@@ -85,6 +86,8 @@ def simulate(
                 "--report-only covers all stored results: drop --study, --design and --method."
             )
         workflow.report(out or _FULL_FOLDER, replications)
+        if out is None:
+            write_index(_FULL_FOLDER.parent)
         return
     is_demonstration = selection == Selection()
     if is_demonstration:
@@ -92,5 +95,7 @@ def simulate(
     succeeded = workflow.simulate(selection, out or _FULL_FOLDER, n_jobs, scheduler)
     if is_demonstration:
         workflow.describe_full_study()
+    elif out is None:
+        write_index(_FULL_FOLDER.parent)
     if not succeeded:
         raise click.exceptions.Exit(1)

@@ -71,7 +71,7 @@ def report(out: Path, replications: int | None) -> None:
         output.report("report.html", page)
         if len(comparison):
             output.csv("comparison.csv", comparison)
-    if len(comparison):
+    if len(comparison) and comparison["agrees"].notna().any():
         print_table(agreement_table(comparison))
     for block in page.blocks():
         if isinstance(block, Table) and block.name in (

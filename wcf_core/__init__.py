@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from wcf_core.panel.estimator import DifferenceInDifferences
     from wcf_core.units import Units
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AverageOf",

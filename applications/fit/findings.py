@@ -4,6 +4,7 @@ import numpy as np
 
 from applications.fit.analysis import Analysis
 from applications.fit.further_report import further_findings
+from applications.fit.loading import QUARTILE_LABEL
 from applications.readers.benchmark import AVERAGES
 from applications.reporting import phrases
 from applications.reporting.phrases import LEVEL, change, listed, number, p_text, subject
@@ -15,6 +16,10 @@ _POPULATIONS = {
     "treated": "Among treated units",
     "overlap": "Among units that could have been in either arm",
 }
+_ZERO_MASS = (
+    "Some units are zero at every quantile. The row zero_mass in the CSV files is the effect on a "
+    "unit's chance of being one of them, from 0 to 1. The other rows count those units as zeros."
+)
 
 
 def findings(analysis: Analysis) -> list[str]:
@@ -38,6 +43,8 @@ def findings(analysis: Analysis) -> list[str]:
         )
     if len(analysis.by_stratum):
         sentences.append(_strata(analysis))
+    if "zero_mass" in rows.index:
+        sentences.append(_ZERO_MASS)
     sentences.append(phrases.multiplicity_sentence(shown, rows))
     sentences += [*_pooled(analysis), *further_findings(analysis)]
     return [sentence for sentence in sentences if sentence]
@@ -71,6 +78,14 @@ def _randomisation(analysis: Analysis) -> list[str]:
     ]
 
 
+def _in_words(stratum: object, by: str | None) -> str:
+    """After an estimate, a bare range in brackets would be read as its interval."""
+    match = QUARTILE_LABEL.fullmatch(str(stratum))
+    return (
+        f"{match[1]} (units with {by} between {match[2]} and {match[3]})" if match else str(stratum)
+    )
+
+
 def _strata(analysis: Analysis) -> str:
     means = analysis.by_stratum.query("functional == 'mean'")
     means = means[np.isfinite(means["std_error"])].sort_values("estimate")
@@ -78,7 +93,7 @@ def _strata(analysis: Analysis) -> str:
     if p is None or len(means) < 2:
         return ""
     low, high = (
-        f"{number(row['estimate'], row)} in {row['stratum']}"
+        f"{number(row['estimate'], row)} in {_in_words(row['stratum'], analysis.request.by)}"
         for row in (means.iloc[0], means.iloc[-1])
     )
     verdict = "more than chance would give" if p < LEVEL else "a spread that could be chance"

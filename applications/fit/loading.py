@@ -1,5 +1,6 @@
 """The user's file as units."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -25,6 +26,7 @@ from wcf_core.limits import check_limit
 from wcf_core.panel.lookalike import warn_if_a_panel
 from wcf_core.units import Units
 
+QUARTILE_LABEL = re.compile(r"(Q\d) \((.+) to (.+)\)")
 MAX_STRATA = 60
 _MOST_NUMBERS_AS_STRATA = 12
 
@@ -120,6 +122,13 @@ def _strata(X: pd.DataFrame, in_file: pd.Series) -> pd.Series:
     ranges = values.groupby(quarter).agg(["min", "max"]).map(_date if is_date else _short)
     labels = [f"Q{i} ({low} to {high})" for i, (low, high) in enumerate(ranges.to_numpy(), 1)]
     return quarter.astype("category").cat.rename_categories(labels).rename(name)
+
+
+def range_note(strata: pd.DataFrame, by: str | None) -> str:
+    """For a table or figure whose strata may be quartiles."""
+    if not any(QUARTILE_LABEL.fullmatch(str(label)) for label in strata["stratum"]):
+        return ""
+    return f" The range in a quartile's name is that of {by}, and not an interval of the effect."
 
 
 def _date(days: float) -> str:

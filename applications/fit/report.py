@@ -6,6 +6,7 @@ from applications.fit import sample_tables, tables
 from applications.fit.analysis import Analysis
 from applications.fit.findings import benchmark_name, findings
 from applications.fit.further_report import further_sections
+from applications.fit.loading import range_note
 from applications.reporting.blocks import provenance, quantile_curve, read_the_warnings
 from applications.reporting.charts import Chart
 from applications.reporting.report import Block, Notice, Report, Section
@@ -134,6 +135,7 @@ def _strata(analysis: Analysis) -> list[Block]:
         return []
     caption = f"Effects by {analysis.request.by}, with 95% intervals."
     figure = analysis.effects.plot(analysis.data.outcome)
+    caption += range_note(analysis.by_stratum, analysis.request.by)
     return [Chart(caption, figure, "strata"), tables.strata_table(analysis)]
 
 

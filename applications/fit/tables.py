@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from applications.fit.analysis import Analysis
-from applications.fit.loading import Data
+from applications.fit.loading import Data, range_note
 from applications.readers.roles import filter_sentence
 from applications.reporting.estimates import ADJUSTED, HEADERS, SHOWN, EstimatesTable
 from applications.reporting.tables import Table
@@ -114,8 +114,8 @@ def strata_table(analysis: Analysis) -> Table:
         rows.iloc[by_functional][["functional", "stratum", "n", *SHOWN]],
         name="strata",
         presentation=analysis.presentation,
-        note=f"95% intervals. {ADJUSTED}",
-        headers=HEADERS,
+        note=f"95% intervals. {ADJUSTED}{range_note(rows, analysis.request.by)}",
+        headers=HEADERS | {"stratum": f"Units by {analysis.request.by}"},
         latex=True,
         folded=True,
     )

@@ -28,6 +28,15 @@ _AS_OPTIONS = {
     "match_sizes=True": "--match-sizes",
     "DifferenceInDifferences": "wcf panel",
     "comparisons() lists": "comparisons.csv lists",
+    "use reference='pooled' or a fixed vector": "use --reference pooled, or a file of quantiles",
+    "For quartiles, pass by=pandas.qcut(x, 4). For a smooth curve, use conditional_effects.": (
+        "Give --by a column with fewer values."
+    ),
+    "pass grid=Grid(levels)": "give them with --levels",
+    "name the control with control=": "name the control with --control",
+    "Raise n_folds, or use finer clusters.": "Use finer clusters.",
+    "Lower n_permutations": "Lower --permutations",
+    "(min_size, or --min-size)": "with --min-size",
     "settle=": "--settle",
     "with effects(by=...)": "with --by",
     "a window and balance=True": "--window and --balance",

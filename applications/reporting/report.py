@@ -20,12 +20,23 @@ class Notice:
     kind: Literal["good", "warning", "bad"] = "warning"
 
 
+@dataclass(frozen=True)
+class Link:
+    """A sentence that starts with a link to another page, by its relative path."""
+
+    text: str
+    target: str
+    rest: str = ""
+
+
 # A string is a paragraph and a list of strings is a bulleted list. All text is escaped.
-Block = str | list[str] | Notice | Table | Chart
+Block = str | list[str] | Notice | Link | Table | Chart
 
 
 def _kind(block: Block) -> str:
-    return next((kind.__name__ for kind in (Notice, Table, Chart) if isinstance(block, kind)), "")
+    return next(
+        (kind.__name__ for kind in (Notice, Link, Table, Chart) if isinstance(block, kind)), ""
+    )
 
 
 @dataclass(frozen=True)

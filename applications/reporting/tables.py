@@ -1,7 +1,7 @@
 """A table with its title, how its cells read, and its CSV form."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
@@ -68,7 +68,8 @@ class Table:
 
     `name` is the stem of its files; a table without one appears only in the report. `formats` and
     `headers` map a column to its format spec and its heading. `digits` fixes the decimals of the
-    other floats. `folded` starts the table closed in HTML.
+    other floats. `folded` starts the table closed in HTML. `only_in_csv` names columns that are not
+    shown.
     """
 
     title: str
@@ -80,10 +81,11 @@ class Table:
     digits: int | None = None
     latex: bool = False
     folded: bool = False
+    only_in_csv: Sequence[str] = ()
 
     @property
     def shown(self) -> pd.DataFrame:
-        return self.frame
+        return self.frame.drop(columns=list(self.only_in_csv))
 
     def headings(self) -> list[str]:
         return [self.headers.get(column, _heading(str(column))) for column in self.shown.columns]

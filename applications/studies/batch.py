@@ -5,6 +5,7 @@ from pathlib import Path
 
 from applications.exits import DISAGREES, USER_ERROR, describe
 from applications.reporting.terminal import note
+from applications.studies.index import write_index
 from applications.studies.study import Study
 from wcf_core.errors import InputError
 
@@ -23,6 +24,8 @@ def run_each(
             if not together:
                 raise
             unfinished.append(f"Error: {study.name} did not run. {describe(error)}")
+    if together or out is None:
+        write_index(out or Path("output"))
     for message in unfinished:
         note(message)
     return status or (USER_ERROR if unfinished else 0)

@@ -1,4 +1,4 @@
-"""The paper's conclusions about Kenya, each judged at the 5% level."""
+"""The paper's conclusions about Kenya, and the evidence on each."""
 
 from dataclasses import replace
 
@@ -6,7 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy.stats import fisher_exact
 
-from applications.studies.audit.result import Claim, Verdict, interval_text, sign_verdict
+from applications.studies.audit.result import interval_text
+from applications.studies.audit.verdicts import (
+    LEVEL,
+    Claim,
+    has_sign,
+    is_small,
+    is_unproven,
+)
 from applications.studies.replication.contrasts import functional_values, raw_contrasts
 from kenya.audit.choices import FREE_TEST, OWN_PRICES_FREE, OWN_PRICES_TEST, RAW_WITHOUT
 from kenya.audit.reanalysis import AT_SURVEY_PRICES, DesignFit
@@ -14,14 +21,17 @@ from kenya.data.build import Villages
 from kenya.data.lorenz import LorenzCurve
 from kenya.data.villages import QUANTILES
 
-_LEVEL = 0.05
 _KIHBS = "reference_KIHBS"
 # The endline came up to two years after the survey, which can justify a somewhat higher rate.
 _INFLATION_ALLOWED = 1.2
 
 
 def claims(
-    study: Villages, table: pd.DataFrame, fit: DesignFit, choices: pd.DataFrame
+    study: Villages,
+    table: pd.DataFrame,
+    fit: DesignFit,
+    choices: pd.DataFrame,
+    published: pd.Series,
 ) -> list[Claim]:
     rows = choices.set_index(["specification", "functional"])
     return [
@@ -31,38 +41,36 @@ def claims(
         _control_distance(fit),
         _reversal(fit),
         _design_based(table, fit, rows),
-        _spillovers(table),
+        _spillovers(table, published),
         _conversion(study),
         _reconstruction(study),
     ]
-
-
-def _weighed(interval: Verdict, *p_values: float) -> Verdict:
-    """'Holds' takes the interval and every test; 'holds in part' takes one of them."""
-    passed = [interval == "holds", *(p < _LEVEL for p in p_values)]
-    if interval == "contradicted" or not any(passed):
-        return interval
-    return "holds" if all(passed) else "holds in part"
 
 
 def _lower_tail(fit: DesignFit, rows: pd.DataFrame) -> Claim:
     effect, test = fit.effects.loc["p10"], fit.tests.loc["p10"]
     return Claim(
         "Transfers raise the lower tail of village consumption.",
-        _weighed(sign_verdict(effect, +1), test["p_value"], test["p_adjusted"]),
+        [
+            has_sign(
+                "The effect on the 10th percentile",
+                effect,
+                +1,
+                [rows.loc[f"Shuffle {fit.within}", "p10"], rows.loc[RAW_WITHOUT, "p10"]],
+            )
+        ],
         f"Tenth percentile: {interval_text(effect)}. Shuffling {fit.within}: p = "
         f"{test['p_value']:.3f}, and {test['p_adjusted']:.2f} after adjusting for nine "
         "functionals. Raw, without the extreme village: "
         f"{interval_text(rows.loc[RAW_WITHOUT, 'p10'])}.",
-        "The paper itself calls the result nominal. We ask for the interval, the design's test and "
-        "the adjusted test before saying that it holds outright.",
+        "The paper itself calls the result nominal, which means unadjusted.",
     )
 
 
 def _not_the_mean(fit: DesignFit) -> Claim:
     return Claim(
         "The gain is in the lower tail rather than in the mean.",
-        sign_verdict(fit.p10_less_mean, +1),
+        [has_sign("The 10th percentile's effect less the mean's", fit.p10_less_mean, +1)],
         f"Mean: {interval_text(fit.effects.loc['mean'])}. Tenth percentile less mean: "
         f"{interval_text(fit.p10_less_mean)}.",
         "No mean effect is established, as the paper says; but the mean is measured much less "
@@ -75,7 +83,7 @@ def _national(fit: DesignFit, rows: pd.DataFrame) -> Claim:
     free, designed = (rows.at[(n, _KIHBS), "p_value"] for n in (OWN_PRICES_FREE, OWN_PRICES_TEST))
     return Claim(
         "Transfers move villages toward the national distribution.",
-        _weighed(sign_verdict(effect, -1), designed, test["p_adjusted"]),
+        [has_sign("The effect on the distance", effect, -1, [rows.loc[OWN_PRICES_TEST, _KIHBS]])],
         f"At the paper's rate: {interval_text(fit.effects.loc[_KIHBS])}; shuffling {fit.within}, "
         f"p = {test['p_value']:.3f}, and {test['p_adjusted']:.2f} adjusted. At the survey's own "
         f"prices: {interval_text(effect)}; p = {free:.3f} under the paper's shuffle and "
@@ -89,7 +97,7 @@ def _control_distance(fit: DesignFit) -> Claim:
     effect = fit.effects.loc["reference_control"]
     return Claim(
         "An effect on the distance to the control benchmark is not established.",
-        "holds" if sign_verdict(effect, -1) == "not established" else "contradicted",
+        [is_unproven("The effect on the distance", effect)],
         f"Distance to control: {interval_text(effect)}. Shuffling {fit.within}: p = "
         f"{fit.tests.at['reference_control', 'p_value']:.2f}.",
     )
@@ -100,7 +108,7 @@ def _reversal(fit: DesignFit) -> Claim:
     gap = fit.high_less_low.loc["reference_control"]
     return Claim(
         "That distance contrast reverses with the saturation level.",
-        sign_verdict(gap, +1),
+        [has_sign("High less low saturation", gap, +1)],
         f"Low saturation: {interval_text(levels.loc['low'])}. High: "
         f"{interval_text(levels.loc['high'])}. High less low: {interval_text(gap)}.",
         "The paper mentions the reversal and gives no figure for it.",
@@ -109,7 +117,7 @@ def _reversal(fit: DesignFit) -> Claim:
 
 def _design_based(table: pd.DataFrame, fit: DesignFit, rows: pd.DataFrame) -> Claim:
     high = table.groupby("treat")["hi_sat"].mean()
-    unequal = fisher_exact(pd.crosstab(table["treat"], table["hi_sat"])).pvalue < _LEVEL
+    unequal = fisher_exact(pd.crosstab(table["treat"], table["hi_sat"])).pvalue < LEVEL
     changes = " ".join(
         f"{label}: p = {rows.at[(FREE_TEST, name), 'p_value']:.4f} freely and "
         f"{fit.tests.at[name, 'p_value']:.4f} {fit.within}."
@@ -124,17 +132,19 @@ def _design_based(table: pd.DataFrame, fit: DesignFit, rows: pd.DataFrame) -> Cl
     )
 
 
-def _spillovers(table: pd.DataFrame) -> Claim:
+def _spillovers(table: pd.DataFrame, published: pd.Series) -> Claim:
     controls = table[table["treat"] == 0]
     values = functional_values(controls[QUANTILES].to_numpy())[["mean", "p10"]]
     gaps = raw_contrasts(values, controls["hi_sat"], controls.get("sat_cluster"))
-    adjusted = min(1.0, len(gaps) * gaps["p_value"].min())
     return Claim(
         "Spillovers between villages are virtually zero (assumed).",
-        "contradicted" if adjusted < _LEVEL else "not established",
+        [
+            is_small(f"The spillover on the {label}", gaps.loc[name], published[name])
+            for name, label in (("mean", "mean"), ("p10", "10th percentile"))
+        ],
         "Control villages under high less low saturation. Mean: "
         f"{interval_text(gaps.loc['mean'])}. Tenth percentile: {interval_text(gaps.loc['p10'])}. "
-        f"The smaller p-value, doubled for the two tests, is {adjusted:.2f}.",
+        "We call a spillover small if it is less than the published effect.",
         "These intervals cannot show that spillovers are small, and the experiment's authors "
         "report large ones. If controls gain too, the contrasts understate the whole effect.",
     )

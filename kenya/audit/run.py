@@ -72,7 +72,7 @@ def audit(run: Run) -> Audit:
             analysis.SCALE,
             reanalysis.details(fit),
         ),
-        claims(study, table, fit, varied.rows),
+        claims(study, table, fit, varied.rows, fits.average("primary")["estimate"]),
         findings=[noted, *(replace(each, name="audit_differences") for each in study.differences)],
         absent=absent,
     )

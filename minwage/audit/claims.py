@@ -1,9 +1,15 @@
-"""The paper's conclusions about minimum wages, each judged at the 5% level."""
+"""The paper's conclusions about minimum wages, and the evidence on each."""
 
 import pandas as pd
 
-from applications.studies.audit.result import Claim, Verdict, interval_text, sign_verdict
-from minwage.audit.choices import CLUSTERED, EARLY, PUBLISHED, QUIET, TRIMMED
+from applications.studies.audit.result import interval_text
+from applications.studies.audit.verdicts import (
+    Claim,
+    has_sign,
+    is_small,
+    is_unproven,
+)
+from minwage.audit.choices import EARLY, PUBLISHED, QUIET, TRIMMED
 from minwage.audit.compression import MEASURES
 from minwage.audit.event_page import cleared_levels, spread_over_variants
 from minwage.audit.event_study import BOTTOM, FOLLOWED, EventFit
@@ -28,40 +34,26 @@ def claims(
         *(_rise(name, events, fit) for name in _RISES),
         _trimming(rows),
         _placebo(rows),
-        _compression(fit, rows),
-        _benchmarks(fit, rows),
+        _compression(events, fit, rows),
+        _benchmarks(events, fit),
         _dating(table, inputs),
     ]
-
-
-def _joint(verdicts: list[Verdict]) -> Verdict:
-    """The verdict on a claim that has several parts."""
-    if "holds" in verdicts:
-        return "holds" if set(verdicts) == {"holds"} else "holds in part"
-    return "contradicted" if "contradicted" in verdicts else "not established"
-
-
-def _finds_nothing(effect: pd.Series) -> Verdict:
-    return "holds" if effect["ci_low"] <= 0 <= effect["ci_high"] else "contradicted"
 
 
 def _listed(effects: pd.DataFrame, names: list[str]) -> str:
     return " ".join(f"{functional_label(n)}: {interval_text(effects.loc[n])}." for n in names)
 
 
-def _over_variants(main: pd.Series, events: EventFit, name: str) -> Verdict:
-    """The main specification's verdict, but only in part if another does not share it."""
-    verdict, others = sign_verdict(main, +1), events.variants.query("functional == @name")
-    return "holds in part" if verdict == "holds" and (others["ci_low"] <= 0).any() else verdict
+def _variants(events: EventFit, name: str) -> list[pd.Series]:
+    return [row for _, row in events.variants[events.variants["functional"] == name].iterrows()]
 
 
 def _bottom(events: EventFit) -> Claim:
     curve, name = events.curve.tidy().set_index("quantile"), FOLLOWED[BOTTOM]
-    band = curve.loc[BOTTOM].copy()
-    band[["ci_low", "ci_high"]] = band[["band_low", "band_high"]].to_numpy()
+    label = f"The effect at level {BOTTOM}"
     return Claim(
         "Increases raise the bottom of the wage distribution.",
-        _over_variants(band, events, name),
+        [has_sign(label, curve.loc[BOTTOM], +1, _variants(events, name), among=len(curve))],
         f"Event study, in logs, at level {BOTTOM}: {interval_text(curve.loc[BOTTOM])}. Of the "
         f"{len(curve)} levels, {cleared_levels(events)} clears the simultaneous band. "
         f"{spread_over_variants(events, name)}",
@@ -76,7 +68,7 @@ def _rise(name: str, events: EventFit, fit: DesignFit) -> Claim:
     varied = f" {spread_over_variants(events, name)}" if name in FOLLOWED else ""
     return Claim(
         f"An increase goes with a higher {_RISES[name]} of wages.",
-        _over_variants(logs, events, name),
+        [has_sign(f"The effect on the {_RISES[name]}", logs, +1, _variants(events, name))],
         f"Event study, in logs: {interval_text(logs)}.{varied} In dollars: "
         f"{interval_text(events.dollars.loc[name])}. Comparing states within years, the "
         f"re-analysis gives {interval_text(fit.effects.loc[name])}, and least squares "
@@ -90,56 +82,55 @@ def _trimming(rows: pd.DataFrame) -> Claim:
     trimmed = rows.xs(TRIMMED)
     return Claim(
         "These three associations survive the overlap restriction.",
-        _joint([sign_verdict(trimmed.loc[name], +1) for name in _RISES]),
+        [has_sign(f"The trimmed {label}", trimmed.loc[name], +1) for name, label in _RISES.items()],
         f"Trimmed, with state clusters. {_listed(trimmed, list(_RISES))}",
         "We take 'survive' to mean an interval above zero, not only an unchanged sign.",
     )
 
 
 def _placebo(rows: pd.DataFrame) -> Claim:
-    early, quiet = rows.xs(EARLY), rows.xs(QUIET)
+    early, quiet, published = rows.xs(EARLY), rows.xs(QUIET), rows.xs(PUBLISHED)["estimate"]
     return Claim(
         "They survive placebo checks.",
-        _joint([_finds_nothing(early.loc[name]) for name in _RISES]),
+        [
+            is_small(f"The placebo {label}", early.loc[name], published[name])
+            for name, label in _RISES.items()
+        ],
         f"Published procedure, with every event two years early. {_listed(early, list(_RISES))} "
         f"In years with no true event only. {_listed(quiet, list(_RISES))}",
         "The paper's placebo shuffles the labels, which removes any confounding and so cannot "
-        "detect it. The verdict says whether our first placebo finds nothing; a wide interval "
-        "passes without ruling much out.",
+        "detect it. Our first placebo passes only if its interval rules out an effect as large as "
+        "the published one.",
     )
 
 
-def _fallen(effects: pd.DataFrame, names: list[str]) -> str:
-    fallen = [name for name in names if sign_verdict(effects.loc[name], -1) == "holds"]
-    return " and ".join(functional_label(name).lower() for name in fallen) or "none"
-
-
-def _compression(fit: DesignFit, rows: pd.DataFrame) -> Claim:
+def _compression(events: EventFit, fit: DesignFit, rows: pd.DataFrame) -> Claim:
     measures = ["sd", *MEASURES]
-    verdicts = [
-        sign_verdict(effects.loc[name], -1)
-        for effects in (fit.effects, fit.regression)
-        for name in measures
-    ]
     return Claim(
         "Increases compress wages (the main text).",
-        _joint(verdicts),
-        f"Re-analysis. {_listed(fit.effects, measures)} Least squares with year indicators. "
+        [
+            has_sign(
+                f"The effect on {name}",
+                events.dollars.loc[name],
+                -1,
+                [fit.effects.loc[name], fit.regression.loc[name]],
+            )
+            for name in measures
+        ],
+        f"Event study. {_listed(events.dollars, measures)} Re-analysis. "
+        f"{_listed(fit.effects, measures)} Least squares with year indicators. "
         f"{_listed(fit.regression, measures)} The paper's own standard-deviation contrast is "
         f"{rows.at[(PUBLISHED, 'sd'), 'estimate']:+.3f}.",
-        "The paper's estimates do not show compression, and it reports no ratio. Of the four "
-        f"measures, a fall is established for {_fallen(fit.effects, measures)} in the re-analysis, "
-        f"and for {_fallen(fit.regression, measures)} by least squares.",
+        "The paper's estimates do not show compression, and it reports no ratio.",
     )
 
 
-def _benchmarks(fit: DesignFit, rows: pd.DataFrame) -> Claim:
+def _benchmarks(events: EventFit, fit: DesignFit) -> Claim:
     names = ["reference_Nordic", "reference_US_2016"]
     return Claim(
         "Neither reference contrast is an established effect.",
-        _joint([_finds_nothing(fit.effects.loc[name]) for name in names]),
-        f"Re-analysis. {_listed(fit.effects, names)} Published procedure with state clusters. "
-        f"{_listed(rows.xs(CLUSTERED), names)}",
+        [is_unproven(functional_label(name), events.dollars.loc[name]) for name in names],
+        f"Event study. {_listed(events.dollars, names)} Re-analysis. {_listed(fit.effects, names)}",
     )
 
 

@@ -15,6 +15,7 @@ from applications.reporting.estimates import (
 )
 from applications.reporting.phrases import listed, p_text
 from applications.reporting.report import Block, Notice
+from minwage.audit.compression import MEASURES
 from minwage.audit.event_study import BOTTOM, FOLLOWED, SETTLE, WINDOW, EventFit
 from wcf_core.panel.notes import NOT_PROOF
 from wcf_core.panel.results import ALL_QUANTILES
@@ -84,7 +85,10 @@ def event_blocks(fit: EventFit) -> list[Block]:
 
 
 def _effects(fit: EventFit) -> EstimatesTable:
-    scales = {"Logs": adjusted(fit.effects), "Dollars": fit.dollars.reset_index()}
+    scales = {
+        "Logs": adjusted(fit.effects),
+        "Dollars": fit.dollars.drop(index=list(MEASURES)).reset_index(),
+    }
     frame = pd.concat(rows.assign(scale=scale) for scale, rows in scales.items())
     return EstimatesTable(
         "Effects of an increase, from its year on",

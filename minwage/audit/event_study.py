@@ -7,6 +7,7 @@ from itertools import product
 import pandas as pd
 
 from applications.reporting.estimates import adjusted
+from minwage.audit.compression import MEASURES
 from minwage.data.build import Inputs
 from minwage.data.events import Dating, events
 from minwage.data.panel import KEY, QUANTILES
@@ -60,12 +61,15 @@ def fit_events(
         bottom = {FOLLOWED[BOTTOM]: lambda q: q[1]}
         by_time = model.event_study(functionals=bottom)
     with warnings.catch_warnings(action="ignore", category=WCFWarning):  # the same ones again
+        dollars = _fit(table, table, True, "level").effects(
+            references, functionals=MEASURES, vectorized=True
+        )
         return EventFit(
             model,
             model.effects(),
             model.quantile_effects(),
             by_time.select(functional=list(FOLLOWED.values())),
-            adjusted(_fit(table, table, True, "level").effects(references)).set_index("functional"),
+            adjusted(dollars).set_index("functional"),
             model.pretrends(functionals=bottom).tidy().set_index("functional")["p_value"],
             _variants(table, inputs),
             [str(warning.message) for warning in caught],

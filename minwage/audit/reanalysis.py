@@ -1,5 +1,6 @@
 """The default estimator on the panel as it is: states over time, with increases bunched by year."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,7 +47,11 @@ def design_units(table: pd.DataFrame) -> Units:
 
 def fit_design(table: pd.DataFrame, references: dict[str, Floats], n_jobs: int) -> DesignFit:
     def fit(units: Units) -> WassersteinCausalForest:
-        return WassersteinCausalForest(n_repeats=_REPEATS, random_state=0, n_jobs=n_jobs).fit(units)
+        with warnings.catch_warnings():  # the event study treats them as one
+            warnings.filterwarnings("ignore", "These units look like a panel")
+            return WassersteinCausalForest(n_repeats=_REPEATS, random_state=0, n_jobs=n_jobs).fit(
+                units
+            )
 
     def effects(model: WassersteinCausalForest, target: str = "treated") -> pd.DataFrame:
         found = model.effects(references, functionals=MEASURES, vectorized=True, target=target)

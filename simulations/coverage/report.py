@@ -1,4 +1,4 @@
-"""Coverage and rejection rates with their Monte Carlo errors, against their limits."""
+"""Coverage and rejection rates with their Monte Carlo errors."""
 
 import numpy as np
 import pandas as pd
@@ -6,12 +6,13 @@ import pandas as pd
 from applications.reporting.charts import Chart
 from applications.reporting.report import Block
 from applications.reporting.tables import Table
-from simulations.coverage.samples import CLUSTERED, DESIGN_NAMES, EXPERIMENTS, POOR_OVERLAP
+from simulations.coverage.samples import CLUSTERED, DESIGN_NAMES, EXPERIMENTS
 from simulations.runner.study import Findings
 from wcf_core.plots.forest import forest_plot
 from wcf_core.plots.style import MUTED
 
 FULL_REPLICATIONS = 400
+_RETIRED = ("low", "high", "verdict")  # empty columns, which earlier programs may still ask for
 
 _INTERVALS = {
     "cover_effects": "Intervals",
@@ -58,26 +59,12 @@ def rates(results: pd.DataFrame, measures: dict[str, str]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).round(4)
 
 
-def judged(table: pd.DataFrame, low: float | np.ndarray, high: float | np.ndarray) -> pd.DataFrame:
-    """A limit is met, or missed by at most two Monte Carlo SEs, or missed."""
-    table = table.assign(low=low, high=high)
-    excess = np.maximum(table["low"] - table["percent"], table["percent"] - table["high"])
-    verdict = np.select(
-        [table["replications"] < FULL_REPLICATIONS, excess <= 0, excess <= 2 * table["mc_se"]],
-        ["run incomplete", "met", "met within 2 SEs"],
-        "missed",
-    )
-    return table.assign(verdict=verdict)
-
-
 def report(results: pd.DataFrame) -> Findings:
-    intervals = rates(results, _INTERVALS)
-    poor = intervals["design"].isin(POOR_OVERLAP)
-    intervals = judged(intervals, np.where(poor, 90, 92.5), np.where(poor, 100, 97.5))
+    intervals, retired = rates(results, _INTERVALS), dict.fromkeys(_RETIRED, "")
     frames = {
-        ("coverage", "Coverage of 95% intervals and bands"): intervals,
-        ("coverage_tests", "True nulls rejected at the 5% level"): judged(
-            rates(results, _TESTS), 0, 7
+        ("coverage", "Coverage of 95% intervals and bands"): intervals.assign(**retired),
+        ("coverage_tests", "True nulls rejected at the 5% level"): rates(results, _TESTS).assign(
+            **retired
         ),
         ("coverage_further", "Coverage of the other 95% results"): rates(results, _FURTHER),
         ("coverage_shortcuts", "What the shortcuts give"): rates(results, _SHORTCUTS),
@@ -90,7 +77,15 @@ def report(results: pd.DataFrame) -> Findings:
     if len(intervals):
         blocks.append(_chart(intervals))
     blocks += [
-        Table(title, frame, f"tables/{name}", formats=_FORMATS, headers=_HEADERS, latex=True)
+        Table(
+            title,
+            frame,
+            f"tables/{name}",
+            formats=_FORMATS,
+            headers=_HEADERS,
+            latex=True,
+            only_in_csv=[c for c in _RETIRED if c in frame],
+        )
         for (name, title), frame in frames.items()
         if len(frame)
     ]

@@ -74,4 +74,6 @@ def _cells(replication: int) -> list[Cell]:
     ]
 
 
-COVERAGE = Study("coverage", "Coverage and test size", FULL_REPLICATIONS, _cells, report)
+COVERAGE = Study(
+    "coverage", "coverage and test size", FULL_REPLICATIONS, _cells, report, published=False
+)

@@ -9,15 +9,28 @@ from applications.reporting.report import Block, Notice, Report, Section
 from applications.reporting.tables import Table
 from simulations.reporting.earlier import being_rerun, earlier_section
 from simulations.reporting.labels import ordered, replication_count
-from simulations.reporting.published import MAIN_TABLES, compare, published
+from simulations.reporting.published import TOO_FEW, TOO_NOISY, compare, published
+from simulations.reporting.reading import NUMBERS, TERMS, numbered
+from simulations.reporting.sentences import sentence_table, summarised
 from simulations.reporting.summaries import NOT_APPLICABLE
 from simulations.runner.store import Store
 from simulations.runner.study import Study
 
 _RULE = (
     "An entry agrees when it is within three published standard errors or 5% of the published "
-    "value. With fewer replications than the paper's, three of its own standard errors also count."
+    "value. Where that tolerance is as large as the value itself, the entry is too noisy to judge. "
+    "One with fewer replications than the paper's is not judged either."
 )
+_TITLE = "Simulation study"
+_INTRODUCTION = (
+    'The simulation study of Souto, "Wasserstein Causal Forests for Distribution-Valued Outcomes", '
+    "rerun on the same draws, and studies of our own after it."
+)
+_PARTIAL = (
+    "This run does not hold the paper's tables at the paper's number of replications, so it is not "
+    "compared with them. The command wcf simulate --study main runs that comparison."
+)
+_OURS = "Our own study: "
 
 
 def build_report(
@@ -29,7 +42,7 @@ def build_report(
     `replications`, so a small run into a full folder never shrinks a table. A study whose
     cells all belong to earlier ones has nothing to add.
     """
-    sections, entries = [], []
+    sections, entries, headlines = [], [], []
     reported: set[str] = set()
     for study in studies:
         cells = study.grid(max(study.replications, replications))
@@ -38,13 +51,27 @@ def build_report(
             findings = study.report(results)
             reported.update(results["key"] if findings.blocks else ())
             if earlier.empty or being_rerun(earlier, results).any():
-                sections.append(Section(study.title, findings.blocks))
+                title = study.title if study.published else _OURS + study.title
+                sections.append(Section(title, list(map(numbered, findings.blocks))))
+            headlines += findings.headlines
             entries += [findings.entries] if len(findings.entries) else []
         if not reported.issuperset(earlier["key"]):
             sections.append(earlier_section(study, earlier, results))
             reported.update(earlier["key"])
     comparison = _for_readers(compare(pd.concat(entries))) if entries else pd.DataFrame()
-    return Report("Simulation study", _summary(comparison), sections), comparison
+    if not sections:
+        return Report(_TITLE, [], []), comparison
+    if comparison.empty or (comparison["unjudged"] == TOO_FEW).all():
+        unused = [agreement_table(comparison)] if len(comparison) else []
+        summary = [_INTRODUCTION, Notice(_PARTIAL), *headlines]
+        return Report(_TITLE, summary, [*sections, TERMS], unused), comparison
+    sentences = sentence_table(comparison)
+    found = [_agreement(comparison), *summarised(sentences.frame), *headlines]
+    table = Table("Findings", pd.DataFrame({"finding": found}), "tables/findings")
+    agreeing = Notice(found[0], "good" if comparison["agrees"].all() else "warning")
+    checked = Section("Agreement with the paper", [*_agreement_blocks(comparison), sentences])
+    summary = [_INTRODUCTION, agreeing, *found[1:]]
+    return Report(_TITLE, summary, [TERMS, checked, *sections], [table]), comparison
 
 
 def _for_readers(comparison: pd.DataFrame) -> pd.DataFrame:
@@ -69,6 +96,9 @@ def agreement_table(comparison: pd.DataFrame) -> Table:
                 "rebuilt": len(rebuilt),
                 "agree": rebuilt["agrees"].sum(),
                 "largest_gap": np.round(gaps.max(), 2),
+                "disagree": (~rebuilt["agrees"]).sum(),
+                "not_judged": rebuilt["agrees"].isna().sum(),
+                "in_the_paper": NUMBERS[f"tables/{table}"],
             }
         )
     return Table(
@@ -81,28 +111,30 @@ def agreement_table(comparison: pd.DataFrame) -> Table:
     )
 
 
-def _summary(comparison: pd.DataFrame) -> list[Block]:
-    blocks: list[Block] = [
-        'The simulation study of Souto, "Wasserstein Causal Forests for Distribution-Valued '
-        'Outcomes", rerun on the same draws. Every entry is an error, so lower is better. A '
-        "replicated line follows the published procedure, mistakes included; a corrected line "
-        "repairs the mistake that the table's note names."
-    ]
-    if comparison.empty:
-        return blocks
-    main = comparison[comparison["table"].isin(MAIN_TABLES)]
-    if len(main):
-        text = (
-            f"Main tables, {replication_count(main)}: {main['agrees'].sum()} of {len(main)} "
-            "rebuilt entries agree with the published ones."
-        )
-        blocks.append(Notice(text, "good" if main["agrees"].mean() >= 0.95 else "warning"))
-    blocks.append(agreement_table(comparison))
+def _agreement(comparison: pd.DataFrame) -> str:
+    judged, reasons = comparison["agrees"].dropna(), comparison["unjudged"].value_counts()
+    text = (
+        f"{judged.sum():,} of the {len(judged):,} published entries that can be judged reproduce."
+    )
+    if TOO_NOISY in reasons:
+        text += f" Too noisy to judge: {reasons[TOO_NOISY]:,} more."
+    if TOO_FEW in reasons:
+        text += f" Run with too few replications to judge: {reasons[TOO_FEW]:,}."
+    return text
+
+
+def _agreement_blocks(comparison: pd.DataFrame) -> list[Block]:
+    blocks: list[Block] = [agreement_table(comparison)]
     columns = ["table", "design", "n", "K", "M", "method", "propensity", "metric", "replications"]
     numbers = ["published", "published_se", "replicated", "replicated_se"]
-    apart = comparison.loc[~comparison["agrees"], columns + numbers]
-    if len(apart):
-        formats = dict.fromkeys(numbers, ".4f")
-        headers = {"replications": "R", "published_se": "SE", "replicated_se": "SE"}
-        blocks.append(Table("Entries that do not agree", apart, formats=formats, headers=headers))
+    formats = dict.fromkeys(numbers, ".4f")
+    headers = {"replications": "R", "published_se": "SE", "replicated_se": "SE"}
+    for title, chosen in (
+        ("Entries that do not agree", ~comparison["agrees"].fillna(True)),
+        ("Entries too noisy to judge", comparison["unjudged"] == TOO_NOISY),
+    ):
+        if len(rows := comparison.loc[chosen, columns + numbers]):
+            blocks.append(
+                Table(title, rows, formats=formats, headers=headers, folded=len(rows) > 12)
+            )
     return blocks

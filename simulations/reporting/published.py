@@ -17,6 +17,7 @@ BRACKET_NOTE = (
     "The published and replicated brackets put root errors into a jackknife meant for squared "
     "ones; the corrected brackets are the standard errors."
 )
+TOO_FEW, TOO_NOISY = "too few replications", "too noisy to judge"
 _METHODS = {"WCF": "paper", "Two-part WCF": "paper", "Causal-DRF": "causal-drf", "DRF": "drf"}
 _STANDARD_ERRORS = 3
 _RELATIVE_GAP = 0.05
@@ -56,8 +57,8 @@ def sensitivity_entries(table: str, errors: pd.DataFrame) -> pd.DataFrame:
 def compare(entries: pd.DataFrame) -> pd.DataFrame:
     """A row for each published entry that was rebuilt.
 
-    It agrees within three published standard errors or 5%. An entry from fewer replications
-    than the paper's is noisier than those errors say, so it is also allowed three of its own.
+    It agrees within three published standard errors or 5%. `agrees` is empty, and `unjudged` says
+    why, where the comparison could not fail or is not of like with like.
     """
 
     def source(name: str) -> pd.DataFrame:
@@ -68,11 +69,11 @@ def compare(entries: pd.DataFrame) -> pd.DataFrame:
 
     both = source("published").join(source("replicated")).join(source("corrected"))
     fewer = both["replicated_replications"] < both["published_replications"]
-    own_se = both["corrected_se"].where(
-        np.isclose(both["corrected"], both["replicated"]), both["replicated_se"]
-    )
-    se = np.fmax(both["published_se"], own_se.where(fewer))
-    both["tolerance"] = np.fmax(_STANDARD_ERRORS * se, _RELATIVE_GAP * both["published"].abs())
-    both["agrees"] = (both["replicated"] - both["published"]).abs() <= both["tolerance"]
+    size = both["published"].abs()
+    both["tolerance"] = np.fmax(_STANDARD_ERRORS * both["published_se"], _RELATIVE_GAP * size)
+    unjudged = np.select([fewer, both["tolerance"] >= size], [TOO_FEW, TOO_NOISY], "")
+    close = (both["replicated"] - both["published"]).abs() <= both["tolerance"]
+    both["agrees"] = close.astype("boolean").mask(unjudged != "")
+    both["unjudged"] = unjudged
     both = both.drop(columns="corrected_replications")
     return both.rename(columns={"replicated_replications": "replications"}).reset_index()

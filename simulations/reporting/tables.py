@@ -1,5 +1,7 @@
 """Entries laid out as tables. Each function returns a list, which is empty if they are."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -44,20 +46,33 @@ def entry_table(
         return []
     rows = [*rows, "source"] if "source" in entries else rows
     text = [
-        f"{value:z.{digits}f}" + ("" if np.isnan(se) else f" ({se:.{digits}f})")
-        for value, se in zip(entries["value"], entries["se"], strict=True)
+        _cell(value, se, digits, source == "published")
+        for value, se, source in entries.reindex(columns=["value", "se", "source"]).to_numpy()
     ]
     wide = entries.assign(text=text).pivot(index=rows, columns=across, values="text")
-    wide = wide[levels(entries, across)].fillna("")
-    wide.columns = [
-        f"{across} = {value}" if across in ("K", "M", "n") else label(across, value)
-        for value in wide.columns
-    ]
-    wide.insert(0, "replications", entries.groupby(rows)["replications"].min())
-    frame = _labelled(ordered(wide.reset_index(), rows))
+    columns = levels(entries, across)
+    names = [f"{across} = {v}" if across in ("K", "M", "n") else label(across, v) for v in columns]
+    cells = wide[columns].fillna("").set_axis(names, axis=1)
+    numbers = entries.pivot(index=rows, columns=across, values=["value", "se"]).astype(float)
+    for column, heading in zip(columns, names, strict=True):
+        cells[f"{heading} estimate"] = numbers["value", column].round(8)
+        cells[f"{heading} SE"] = numbers["se", column].round(8)
+    cells.insert(0, "replications", entries.groupby(rows)["replications"].min())
+    frame = _labelled(ordered(cells.reset_index(), rows))
     note = f"Monte Carlo standard errors in parentheses; R counts replications. {note}".strip()
     title = f"{title}, {replication_count(entries)}"
-    return [_table(name, title, frame, note, {}, folded=len(frame) > _LONG)]
+    table = _table(name, title, frame, note, {}, folded=len(frame) > _LONG)
+    return [replace(table, only_in_csv=list(frame.columns[-2 * len(names) :]))]
+
+
+def _cell(value: float, se: float, digits: int, as_published: bool) -> str:
+    """Our own small entries get further decimals, to show two significant digits."""
+    if not as_published and digits >= 4 and 0 < abs(value) < 10.0 ** (1 - digits):
+        digits = min(1 - int(np.floor(np.log10(abs(value)))), 7)
+    text = f"{value:z.{digits}f}" + ("" if np.isnan(se) else f" ({se:.{digits}f})")
+    return text.replace(
+        "-", "\N{MINUS SIGN}"
+    )  # a spreadsheet reads text after a hyphen as a formula
 
 
 def difference_table(name: str, title: str, gaps: pd.DataFrame) -> list[Table]:

@@ -11,10 +11,14 @@ from simulations.runner.cells import Cell
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """A study's section of the report, and its entries that have a published counterpart."""
+    """A study's section of the report, and its entries that have a published counterpart.
+
+    `headlines` are sentences for the top of the report.
+    """
 
     blocks: Sequence[Block]
     entries: pd.DataFrame = field(default_factory=pd.DataFrame)
+    headlines: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class Study:
     replications: int
     cells: Callable[[int], Iterable[Cell]]
     report: Callable[[pd.DataFrame], Findings]
+    published: bool = True  # or our own
 
     def grid(self, replications: int | None = None) -> list[Cell]:
         count = self.replications if replications is None else replications

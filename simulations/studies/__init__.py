@@ -13,8 +13,6 @@ STUDIES = {
     study.name: study
     for study in (
         MAIN,
-        DEFAULT,
-        LIKE_FOR_LIKE,
         RESOLUTION,
         FACTORIAL,
         ASSIGNMENT,
@@ -22,6 +20,8 @@ STUDIES = {
         PROPENSITY,
         NULLS,
         SAMPLE_SIZE,
+        LIKE_FOR_LIKE,
+        DEFAULT,
         COVERAGE,
         TRIALS,
         PLACEBO_LAWS,

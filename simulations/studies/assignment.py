@@ -92,9 +92,10 @@ def _propensity_report(results: pd.DataFrame) -> Findings:
     corrected = summarise(varied)
     entries = with_published(name, summarise(errors, unsquared_jackknife=True), corrected)
     note = (
-        "The published and replicated lines use the logistic propensity in every column, and their "
-        "brackets are too wide. The corrected line uses the model that its column names, with the "
-        "penalty chosen inside each fold."
+        "As the paper says, its calibration uses one propensity model, the logistic, in every "
+        "column. The line marked corrected is here no repair, but asks the other question: it uses "
+        "the model that its column names, with the penalty chosen inside each fold. It also has "
+        "the jackknife's standard errors, where the published brackets are too wide."
     )
     std_errors = pick(results, "tuned", ref_tate_if_se="ref_std_error").assign(n=0, squared=False)
     footnote = with_published(f"{name}_note", summarise(pooled(std_errors, "+".join(_NONLINEAR))))

@@ -1,4 +1,4 @@
-"""The default estimator on the paper's draws, against its accuracy targets."""
+"""The default estimator on the paper's draws, against the published errors."""
 
 import pandas as pd
 from scipy.stats import gmean
@@ -47,58 +47,58 @@ def against_published(entries: pd.DataFrame) -> pd.DataFrame:
     return joined.assign(ratio=joined["value"] / joined["best"])
 
 
-def targets(law: pd.DataFrame, calibrated: pd.DataFrame, plug_in: pd.DataFrame) -> pd.DataFrame:
-    """The accuracy targets, from frames of `against_published`. Partial runs get no verdict."""
+def overall(law: pd.DataFrame, calibrated: pd.DataFrame, plug_in: pd.DataFrame) -> pd.DataFrame:
+    """Summaries of frames of `against_published`, each with the number of cells behind it."""
     large, small = (law[law["n"] == n] for n in _REPLICATIONS)
-    ordinary = in_family(large, "LS", "S")
     margin = (2 * calibrated["wcf_se"]).clip(lower=0.1 * calibrated["wcf_value"])
     above = calibrated["value"] > calibrated["wcf_value"] + margin
     n_designs, n_ordinary = len(ALL_DESIGNS), len(ORDINARY_DESIGNS)
     n_effects = n_ordinary * len(EFFECT_METRICS)
 
-    def row(
-        name: str, cells: pd.DataFrame, full: int, value: float, sign: str, bound: float
-    ) -> dict:
-        complete = (cells["replications"] >= cells["n"].map(_REPLICATIONS)).sum() == full
-        met = value >= bound if sign == "≥" else value <= bound
-        return {
-            "quantity": name,
-            "cells": f"{len(cells)} of {full}",
-            "measured": f"{value:.3g}" if len(cells) else "",
-            "target": f"{sign} {bound}",
-            "verdict": ("met" if met else "missed") if complete else "run incomplete",
-        }
-
-    def mean_ratio(cells: pd.DataFrame) -> float:
-        return float(gmean(cells["ratio"])) if len(cells) else float("nan")
+    def row(name: str, cells: pd.DataFrame, full: int, count: int | None = None) -> dict[str, str]:
+        value = gmean(cells["ratio"]) if count is None and len(cells) else count
+        measured = f"{value:.3g}" if len(cells) else ""
+        return {"quantity": name, "cells": f"{len(cells)} of {full}", "measured": measured}
 
     lower = "Designs with a law error below the best published, n = {}"
-    ratio = "{} over the best published, geometric mean over LS and S"
+    ratio = "{} over the best published, geometric mean over {}"
     worse = "Calibrated effect errors above published WCF by over 2 SEs and over 10%"
     return pd.DataFrame(
         [
-            row(lower.format(N), large, n_designs, (large["ratio"] < 1).sum(), "≥", 14),
-            row(ratio.format("Law error"), ordinary, n_ordinary, mean_ratio(ordinary), "≤", 0.12),
-            row(lower.format(_SMALL_N), small, n_designs, (small["ratio"] < 1).sum(), "≥", 13),
-            row(worse, calibrated, n_effects, above.sum(), "≤", 0),
-            row(
-                ratio.format("Plug-in effect error"),
-                plug_in,
-                n_effects,
-                mean_ratio(plug_in),
-                "≤",
-                0.8,
-            ),
+            row(lower.format(N), large, n_designs, (large["ratio"] < 1).sum()),
+            row(ratio.format("Law error", "LS and S"), in_family(large, "LS", "S"), n_ordinary),
+            row(lower.format(_SMALL_N), small, n_designs, (small["ratio"] < 1).sum()),
+            row(worse, calibrated, n_effects, above.sum()),
+            row(ratio.format("Plug-in effect error", "LS and S"), plug_in, n_effects),
+            row(ratio.format("Law error", "all designs"), large, n_designs),
+            row(ratio.format("Calibrated effect error", "LS and S"), calibrated, n_effects),
         ]
     )
 
 
-def _target_tables(errors: dict[str, pd.DataFrame]) -> list[Table]:
+def _headlines(cells: dict[str, pd.DataFrame]) -> list[str]:
+    law, effects = cells["law"].query("n == @N"), cells["calibrated"]
+    if (law["replications"] >= _REPLICATIONS[N]).sum() < len(ALL_DESIGNS):
+        return []
+    return [
+        f"On the paper's {len(law)} smooth designs at n = {N:,}, this package's default has "
+        f"{gmean(law['ratio']):.3f} of the best published law error, which is a squared "
+        "discrepancy. The effects that users get gain far less: on the "
+        f"{len(ORDINARY_DESIGNS)} LS and S designs their errors are {gmean(effects['ratio']):.2f} "
+        "of the best published. Both are geometric means."
+    ]
+
+
+def _cells_against_published(errors: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     cells = {}
     for kind, frame in errors.items():
         if kind != "law":
             frame = in_family(frame[frame["n"] == N], "LS", "S")
         cells[kind] = against_published(summarise(frame[frame["method"] == "default"]))
+    return cells
+
+
+def _overall_tables(cells: dict[str, pd.DataFrame]) -> list[Table]:
     detail = pd.concat(
         ordered(frame, ["n", "design", "metric"]).assign(kind=kind) for kind, frame in cells.items()
     )
@@ -106,11 +106,17 @@ def _target_tables(errors: dict[str, pd.DataFrame]) -> list[Table]:
     detail = detail[["kind", "design", "n", "metric", "replications", *numbers, "ratio"]].round(8)
     headers = {"replications": "R", "value": "Default", "se": "SE", "wcf_se": "SE"}
     headers |= {"wcf_value": "Published WCF", "best": "Best published", "ratio": "Default / best"}
-    formats = dict.fromkeys(numbers, ".4f") | {"n": "d"}
+    formats = dict.fromkeys(numbers, ".5f") | {"n": "d"}
     return [
-        Table("Accuracy targets", targets(*cells.values()), "tables/default_targets", latex=True),
         Table(
-            "The cells behind the targets",
+            "The default against the published errors",
+            overall(*cells.values()).assign(target="", verdict=""),
+            "tables/default_targets",
+            latex=True,
+            only_in_csv=("target", "verdict"),
+        ),
+        Table(
+            "The cells behind those figures",
             detail,
             "tables/default_cells",
             "",
@@ -133,7 +139,8 @@ def _report(results: pd.DataFrame) -> Findings:
         "plug-in": pick(own, "plug-in", *EFFECT_METRICS),
     }
     law = summarise(errors["law"])
-    blocks: list[Block] = [*_target_tables(errors)]
+    cells = _cells_against_published(errors)
+    blocks: list[Block] = [*_overall_tables(cells)]
 
     main = main_errors(results[results["n"] == N])
     entries = summarise(main)
@@ -156,7 +163,9 @@ def _report(results: pd.DataFrame) -> Findings:
     blocks += difference_table(
         "paired_default", "WCF, default, against each method, n = 1000", gaps
     )
-    return Findings(blocks)
+    return Findings(blocks, headlines=_headlines(cells))
 
 
-DEFAULT = Study("default", "The default estimator", _REPLICATIONS[N], _cells, _report)
+DEFAULT = Study(
+    "default", "the default estimator", _REPLICATIONS[N], _cells, _report, published=False
+)

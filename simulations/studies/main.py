@@ -25,6 +25,8 @@ N = 1000
 ORDINARY_DESIGNS = (*FAMILIES["LS"], *FAMILIES["S"])
 ALL_DESIGNS = (*ORDINARY_DESIGNS, *FAMILIES["Z"])
 _SELECTED_DESIGNS = ("LS1", "LS3", "S4", "S5")
+_SMOOTH_DESIGNS = ("LS0", "LS1", "LS2")
+_REPLICATIONS = 50
 _EFFECTS_NOTE = (
     "Law is a mean and the others are root mean squared errors. WCF's effects are calibrated and "
     "the forests' are plug-in, as published."
@@ -108,10 +110,42 @@ def _like_for_like_report(results: pd.DataFrame) -> Findings:
         blocks += panel_chart(name, f"{title}.", metric_panels(entries), 2)
         title = f"WCF, paper, against each forest, all {effects}"
         blocks += difference_table(f"paired_{name}", title, differences(errors, "method", "paper"))
-    return Findings(blocks)
+    return Findings(blocks, headlines=_lead_with_equal_calibration(results))
 
 
-MAIN = Study("main", "Main tables", 50, _main_cells, _main_report)
+def _lead_with_equal_calibration(results: pd.DataFrame) -> list[str]:
+    """The paper's largest lead, on the reference effect, once the forests are calibrated."""
+    results = results[results["design"].isin(_SMOOTH_DESIGNS)]
+    equal = pick(paired(results[results["fit"] == "aipw"]), "calibrated", "ref_tate")
+    gaps = differences(equal, "method", "paper")
+    if len(gaps) < 2 * len(_SMOOTH_DESIGNS) or gaps["replications"].min() < _REPLICATIONS:
+        return []
+
+    def lead(errors: pd.DataFrame) -> pd.Series:
+        wide = summarise(errors).pivot(index="design", columns="method", values="value")
+        return wide.drop(columns="paper").min(axis=1) / wide["paper"]
+
+    before, after = lead(as_published(results, "calibrated", "ref_tate")), lead(equal)
+    resolved = ((gaps["ci_low"] > 0) | (gaps["ci_high"] < 0)).sum()
+    outcome = (
+        f"{resolved} of the {len(gaps)} paired 95% intervals exclude a tie"
+        if resolved
+        else "the lead is not distinguishable from a tie"
+    )
+    return [
+        "The paper sets WCF's calibrated effects against its rivals' uncalibrated ones. On the "
+        "average effect on the distance to a reference, in designs LS0 to LS2, the better rival's "
+        f"error is then {before.min():.1f} to {before.max():.1f} times WCF's. With the same "
+        f"calibration for all, it is {after.min():.2f} to {after.max():.2f} times, and {outcome}."
+    ]
+
+
+MAIN = Study("main", "Main tables", _REPLICATIONS, _main_cells, _main_report)
 LIKE_FOR_LIKE = Study(
-    "like-for-like", "Like for like", 50, _like_for_like_cells, _like_for_like_report
+    "like-for-like",
+    "like for like",
+    _REPLICATIONS,
+    _like_for_like_cells,
+    _like_for_like_report,
+    published=False,
 )

@@ -124,4 +124,6 @@ def _report(results: pd.DataFrame) -> Findings:
     return Findings([text, table])
 
 
-PLACEBO_LAWS = Study("placebo-laws", "Placebo laws in a real panel", _DRAWS, _cells, _report)
+PLACEBO_LAWS = Study(
+    "placebo-laws", "placebo laws in a real panel", _DRAWS, _cells, _report, published=False
+)

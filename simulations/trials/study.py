@@ -77,4 +77,6 @@ def _cells(replication: int) -> list[Cell]:
     return cells
 
 
-TRIALS = Study("trials", "Small samples, beside regressions", _DRAWS, _cells, report)
+TRIALS = Study(
+    "trials", "small samples, beside regressions", _DRAWS, _cells, report, published=False
+)

@@ -1,10 +1,17 @@
-"""The paper's conclusions about STAR, each judged by the re-analysis at the 5% level."""
+"""The paper's conclusions about STAR, and the evidence on each."""
 
 from dataclasses import replace
 
 import pandas as pd
 
-from applications.studies.audit.result import Claim, Verdict, interval_text, sign_verdict
+from applications.studies.audit.result import interval_text
+from applications.studies.audit.verdicts import (
+    Claim,
+    Test,
+    has_sign,
+    has_size,
+    is_small,
+)
 from applications.studies.replication.fits import inside_band
 from star.audit.choices import EXACT_MEANS, MATCHED, RAW, SIZE_ALONE, WITHIN_SCHOOL_TEST
 from star.audit.class_size import TAIL_GAP
@@ -15,13 +22,20 @@ from star.data.build import QUANTILES, Classrooms
 _SMALL_SHARE = 0.1
 
 
-def claims(classrooms: Classrooms, fit: DesignFit, choices: pd.DataFrame) -> list[Claim]:
+def claims(
+    classrooms: Classrooms, fit: DesignFit, choices: pd.DataFrame, published: pd.Series
+) -> list[Claim]:
     """`fit` is on size-matched quantiles exactly when `classrooms` has the pupils' scores."""
     rows = choices.set_index(["specification", "functional"])
-    shape = [_tails(fit, rows), _dispersion(classrooms, fit, rows), *_benchmark(fit, rows)]
+    shape = [
+        _bottom(fit, rows, published["p10"]),
+        _tails(fit, rows),
+        _dispersion(classrooms, fit, rows),
+        *_benchmark(fit, rows),
+    ]
     if classrooms.scores is None:
         needs = "Class size alone moves this functional, and removing that takes the pupil records."
-        shape = [replace(claim, verdict="not checked", inference=needs) for claim in shape]
+        shape = [replace(claim, basis="not checked", inference=needs) for claim in shape]
     return [
         _mean(fit, rows),
         _shift(fit),
@@ -43,15 +57,10 @@ def _size_alone(rows: pd.DataFrame, functional: str) -> str:
     )
 
 
-def _rises_at_matched_sizes(fit: DesignFit, rows: pd.DataFrame, functional: str) -> Verdict:
-    """The re-analysis and both raw comparisons at matched sizes must agree."""
-    keys = [(name, functional) for name in MATCHED.values() if (name, functional) in rows.index]
-    effects = [fit.effects.loc["all", functional], *(rows.loc[key] for key in keys)]
-    return _share_verdict([sign_verdict(effect, +1) == "holds" for effect in effects])
-
-
-def _share_verdict(parts: list[bool]) -> Verdict:
-    return "holds" if all(parts) else "holds in part" if any(parts) else "not established"
+def _rises_at_matched_sizes(name: str, fit: DesignFit, rows: pd.DataFrame, functional: str) -> Test:
+    """The raw comparisons at matched sizes are the alternatives."""
+    keys = [(label, functional) for label in MATCHED.values() if (label, functional) in rows.index]
+    return has_sign(name, fit.effects.loc["all", functional], +1, [rows.loc[key] for key in keys])
 
 
 def _mean(fit: DesignFit, rows: pd.DataFrame) -> Claim:
@@ -60,7 +69,7 @@ def _mean(fit: DesignFit, rows: pd.DataFrame) -> Claim:
     within = rows.at[(WITHIN_SCHOOL_TEST, "mean"), "estimate"]
     return Claim(
         "Small classes raise the mean score.",
-        sign_verdict(effect, +1),
+        [has_sign("The mean effect", effect, +1, [rows.loc[WITHIN_SCHOOL_TEST, "mean"]])],
         f"Re-analysis: {interval_text(effect)}. Randomisation test within schools: "
         f"p = {rows.at[(WITHIN_SCHOOL_TEST, 'mean'), 'p_value']:.4f}. The raw contrast is "
         f"{raw:.3f} by the paper's quantile rule and {exact:.3f} on exact class means.",
@@ -71,10 +80,11 @@ def _mean(fit: DesignFit, rows: pd.DataFrame) -> Claim:
 
 def _shift(fit: DesignFit) -> Claim:
     curve = fit.quantiles
+    weakest = curve.loc[(curve["estimate"] / curve["std_error"]).idxmin()]
     above = int((curve["band_low"] > 0).sum())
     return Claim(
         "The whole distribution moves to the right.",
-        _share_verdict(list(curve["band_low"] > 0)),
+        [has_sign("The least certain quantile effect", weakest, +1)],
         f"Effects on the quantiles run from {curve['estimate'].min():+.3f} to "
         f"{curve['estimate'].max():+.3f}. The simultaneous band lies above zero at {above} of "
         f"{len(curve)} levels.",
@@ -82,11 +92,23 @@ def _shift(fit: DesignFit) -> Claim:
     )
 
 
+def _bottom(fit: DesignFit, rows: pd.DataFrame, published: float) -> Claim:
+    effect = fit.effects.loc["all", "p10"]
+    return Claim(
+        f"The 10th percentile of a class gains only {published:.3f}.",
+        [has_size("The effect on the 10th percentile", effect, published)],
+        f"Re-analysis: {interval_text(effect)}, which is {effect['estimate'] / published:.1f} "
+        f"times the published effect.{_size_alone(rows, 'p10')}",
+        "The paper's quantile rule pulls down the low quantiles of a class with fewer pupils, and "
+        "so understates what the weakest pupils gain.",
+    )
+
+
 def _tails(fit: DesignFit, rows: pd.DataFrame) -> Claim:
     effect = fit.effects.loc["all", TAIL_GAP]
     return Claim(
         "The gain is larger at the top of a class than at the bottom.",
-        _rises_at_matched_sizes(fit, rows, TAIL_GAP),
+        [_rises_at_matched_sizes("The effect on the gap", fit, rows, TAIL_GAP)],
         f"90th less 10th percentile: {interval_text(effect)}.{_size_alone(rows, TAIL_GAP)}",
         "The paper gives no standard error for this gap. Its raw size depends on the quantile "
         "rule, so read it at matched sizes.",
@@ -96,13 +118,9 @@ def _tails(fit: DesignFit, rows: pd.DataFrame) -> Claim:
 def _dispersion(classrooms: Classrooms, fit: DesignFit, rows: pd.DataFrame) -> Claim:
     effect, table = fit.effects.loc["all", "sd"], classrooms.table
     level = table.loc[table["small"] == 0, QUANTILES].std(axis=1, ddof=0).mean()
-    small = max(-effect["ci_low"], effect["ci_high"]) < _SMALL_SHARE * level
-    changed = effect["ci_low"] > 0 or effect["ci_high"] < 0
     return Claim(
         "Dispersion is essentially unchanged.",
-        ("holds in part" if small else "contradicted")
-        if changed
-        else ("holds" if small else "not established"),
+        [is_small("The effect on the SD", effect, _SMALL_SHARE * level)],
         f"Standard deviation: {interval_text(effect)}, where control classes average "
         f"{level:.2f}.{_size_alone(rows, 'sd')}",
         f"We call a change small if its interval stays within {_SMALL_SHARE:.0%} of that level. "
@@ -113,13 +131,10 @@ def _dispersion(classrooms: Classrooms, fit: DesignFit, rows: pd.DataFrame) -> C
 def _benchmark(fit: DesignFit, rows: pd.DataFrame) -> list[Claim]:
     by_stratum = fit.effects.xs("reference", level="functional")
     signs = {"Q1": +1, "Q2": +1, "Q3": +1, "Q4": -1}
-    held = [
-        name for name, sign in signs.items() if sign_verdict(by_stratum.loc[name], sign) == "holds"
-    ]
     return [
         Claim(
             "Small classes lie farther from the control benchmark.",
-            _rises_at_matched_sizes(fit, rows, "reference"),
+            [_rises_at_matched_sizes("The effect on the distance", fit, rows, "reference")],
             f"Reference distance: {interval_text(by_stratum.loc['all'])}."
             f"{_size_alone(rows, 'reference')}",
             "The quantiles of fewer pupils are noisier, and noise is distance. "
@@ -127,9 +142,9 @@ def _benchmark(fit: DesignFit, rows: pd.DataFrame) -> list[Claim]:
         ),
         Claim(
             "They move toward the benchmark in the poorest schools, and away elsewhere.",
-            _share_verdict([name in held for name in signs]),
+            [has_sign(f"The effect in {q}", by_stratum.loc[q], sign) for q, sign in signs.items()],
             " ".join(f"{name}: {interval_text(by_stratum.loc[name])}." for name in signs),
-            f"The claimed sign is established in {', '.join(held) or 'no quartile'}.",
+            "Q1 to Q4 are quartiles of schools by their share on free lunch; Q4 is the poorest.",
         ),
     ]
 
@@ -137,10 +152,15 @@ def _benchmark(fit: DesignFit, rows: pd.DataFrame) -> list[Claim]:
 def _poorest(fit: DesignFit) -> Claim:
     return Claim(
         "The gain is largest in the poorest quartile of schools.",
-        sign_verdict(fit.poorest_less_rest, +1),
+        [
+            has_sign("Q4 less the rest", fit.poorest_less_rest, +1),
+            has_sign("The Qini statistic", fit.ranked_by_poverty, +1),
+        ],
         f"Mean effect in Q4: {interval_text(fit.effects.loc['Q4', 'mean'])}. Q4 less the other "
         f"schools: {interval_text(fit.poorest_less_rest)}. Equal effects in all four quartiles: "
-        f"p = {fit.equal_quartiles_p:.2f}.",
+        f"p = {fit.equal_quartiles_p:.2f}. Ranking the classes by their school's poverty gives a "
+        "Qini statistic, which is positive if those ranked first gain more, of "
+        f"{interval_text(fit.ranked_by_poverty)}.",
         "The paper calls its quartile estimates descriptive and does not test their differences.",
     )
 
@@ -164,7 +184,8 @@ def _pupils(classrooms: Classrooms) -> Claim:
     pupils = scores["pupil"].nunique()
     return Claim(
         claim,
-        "holds" if pupils == len(scores) else "holds in part",
+        "holds" if pupils == len(scores) else "contradicted",
         f"There are {len(scores):,} scores, of {pupils:,} different pupils.",
-        "Pupils return in later grades, so a school's classrooms are not independent.",
+        "The figure counts scores. No estimate depends on it, but pupils return in later grades, "
+        "so a school's classrooms are not independent.",
     )

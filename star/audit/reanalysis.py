@@ -36,6 +36,7 @@ class DesignFit:
     quantiles: pd.DataFrame
     poorest_less_rest: pd.Series
     equal_quartiles_p: float
+    ranked_by_poverty: pd.Series  # the Qini statistic
 
 
 def assignment_shares(table: pd.DataFrame) -> Floats:
@@ -101,6 +102,7 @@ def _fit(
         model.quantile_effects().tidy(),
         poorest.select(functional="mean").contrast("Q4", "rest").tidy().iloc[0],
         tests.at["equal strata", "p_value"],
+        model.heterogeneity(priority="school_lunch").select(statistic="qini").tidy().iloc[0],
     )
 
 

@@ -11,6 +11,7 @@ from applications.studies.audit.trace import fields_table, find_unit, trace_tabl
 from applications.studies.replication.fits import Specification, fit_paper
 from applications.studies.study import Run
 from star.audit import checks, findings, reanalysis
+from star.audit.arms import arm_blocks, compare_arms
 from star.audit.choices import choices
 from star.audit.claims import claims
 from star.audit.class_size import TAIL_GAP, tail_gap
@@ -44,6 +45,7 @@ def audit(run: Run) -> Audit:
         fit = reanalysis.fit_on_table(classrooms, run.n_jobs)
         designed = {"Real design, the paper's rule": fit}
         noted = findings.table_findings(table, run.n_jobs)
+        arms = compare_arms(table, run.n_jobs)
         if records is not None and scores is not None:
             fit = reanalysis.fit_on_records(classrooms, run.n_jobs)
             designed["Real design, Hazen, one size"] = fit
@@ -66,9 +68,9 @@ def audit(run: Run) -> Audit:
             fits.average("primary"),
             fit.effects.loc["all"],
             analysis.SCALE,
-            reanalysis.details(fit),
+            [*reanalysis.details(fit), *arm_blocks(arms, len(table))],
         ),
-        claims(classrooms, fit, varied.rows),
+        claims(classrooms, fit, varied.rows, fits.average("primary")["estimate"]),
         findings=[noted],
         absent=[] if records else [_NEEDS_RECORDS],
         shipped=shipped.inputs(),

@@ -65,6 +65,15 @@ def test_the_tutorial_runs_and_its_claims_hold(tmp_path, monkeypatch):
     assert written.tolist() == pytest.approx(names["model"].effects().tidy()["estimate"].tolist())
 
 
+@pytest.mark.filterwarnings("ignore::wcf_core.errors.WCFWarning")
+def test_the_further_questions_run_and_predict_the_gain_at_the_bottom(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Chart, "_render", lambda *_: b"")
+    predicted = run_page("questions.md")["predicted"]["estimate"]
+    assert predicted.mean() == pytest.approx(3 + 2 * 1.28, abs=1.5)  # the mean +3, the SD -2
+    assert {"policy.csv", "sensitivity_benchmark.csv"} <= {p.name for p in Path("asked").iterdir()}
+
+
 def test_every_option_of_the_commands_is_documented():
     of_fit, of_panel = ({f for p in c.params for f in p.opts if f[0] == "-"} for c in (fit, panel))
     assert set(re.findall(r"`(--[a-z-]+)", page("own-data.md"))) == of_fit

@@ -32,7 +32,7 @@ def main_comparison(store):
 @pytest.mark.parametrize("name", ACCURACY_STUDIES)
 def test_the_stored_cells_rebuild_each_studys_tables(store, name):
     study = STUDIES[name]
-    assert not store.missing(study.grid(50 if name in ("main", "default") else 10))
+    assert not store.missing(study.grid())
     blocks = study.report(store.load(study.grid())).blocks
     tables = [block for block in blocks if isinstance(block, Table)]
     assert tables

@@ -4,7 +4,7 @@ import pytest
 
 from simulations.coverage import measures
 from simulations.coverage.population import population_of
-from simulations.coverage.report import judged, rates, report
+from simulations.coverage.report import report
 from simulations.coverage.samples import CLUSTERED, draw_experiment, draw_units
 
 
@@ -62,18 +62,9 @@ def test_false_rejections_are_counted_without_the_constant_functional(fit):
     assert 0 < got["cover_effects"] < 1
 
 
-@pytest.mark.parametrize(
-    ("covered", "total", "verdict"),
-    [
-        (380, 400, "met"),
-        (364, 400, "met within 2 SEs"),
-        (350, 400, "missed"),
-        (19, 20, "run incomplete"),
-    ],
-)
-def test_verdicts_allow_two_monte_carlo_errors(covered, total, verdict):
+@pytest.mark.parametrize(("covered", "total"), [(380, 400), (19, 20)])
+def test_a_rate_has_the_binomial_standard_error(covered, total):
     results = pd.DataFrame({"design": "S2", "cover_band": 1.0 * (np.arange(total) < covered)})
-    row, share = judged(rates(results, {"cover_band": "Band"}), 92.5, 97.5).iloc[0], covered / total
+    row, share = report(results).blocks[2].frame.iloc[0], covered / total
+    assert row["percent"] == pytest.approx(100 * share)
     assert row["mc_se"] == pytest.approx(100 * np.sqrt(share * (1 - share) / (total - 1)), abs=1e-4)
-    assert row["verdict"] == verdict
-    assert list(report(results).blocks[2].frame["verdict"]) == [verdict]

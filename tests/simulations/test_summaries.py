@@ -4,8 +4,9 @@ import pytest
 from scipy import stats
 
 from simulations.reporting.published import compare, published, with_published
+from simulations.reporting.sentences import sentence_table
 from simulations.reporting.summaries import differences, paired, pick, pooled, summarise
-from simulations.studies.default import against_published, targets
+from simulations.studies.default import against_published, overall
 
 RNG = np.random.default_rng(0)
 FIRST, SECOND = RNG.chisquare(3, (2, 12))
@@ -58,27 +59,51 @@ def test_pooling_copies_of_a_design_adds_no_precision():
         ("law", 0.0162, 0.0002, 50, False),
         ("tate", 0.0102, 0.0011, 50, True),
         ("tate", 0.0100, 0.0030, 50, False),
-        ("tate", 0.0100, 0.0030, 10, True),
-        ("tate", 0.0230, 0.0030, 10, False),
+        ("tate", 0.0134, 0.0030, 10, pd.NA),
+        ("tate", 0.0230, 0.0030, 10, pd.NA),
     ],
 )
 def test_the_rule_of_agreement(metric, value, se, replications, agrees):
     ours = summarise(pick(results(FIRST), "plug-in", metric))
     ours = ours.assign(value=value, se=se, replications=replications)
-    assert compare(with_published("full_results_ls", ours))["agrees"].item() is agrees
+    assert compare(with_published("full_results_ls", ours))["agrees"].tolist()[0] is agrees
 
 
-@pytest.mark.parametrize(
-    ("factor", "replications", "verdict"),
-    [(0.1, 50, "met"), (2, 50, "missed"), (0.1, 9, "run incomplete")],
-)
-def test_targets_judge_a_multiple_of_the_published_errors(factor, replications, verdict):
+def test_an_entry_whose_tolerance_is_as_large_as_its_value_is_not_judged():
+    theirs = published().query("table == 'sensitivity_resolution'")
+    rows = compare(with_published("sensitivity_resolution", theirs.assign(value=-theirs["value"])))
+    noisy = 3 * rows["published_se"] >= rows["published"].abs()
+    assert noisy.any()
+    assert rows["agrees"].isna().equals(noisy)
+    assert (rows.loc[noisy, "unjudged"] == "too noisy to judge").all()
+
+
+def test_a_sentence_fails_when_the_rebuilt_order_differs():
+    theirs = published().query("table == 'sensitivity_assignment'")
+
+    def checked(ours):
+        rows = compare(with_published("sensitivity_assignment", ours))
+        return sentence_table(rows).frame.set_index("sentence").filter(like="n = 500", axis=0)
+
+    assert checked(theirs)["true_of_ours"].item()
+    worse = theirs.assign(
+        value=theirs["value"].mask(theirs.eval("design == 'SYM-NL' and method == 'paper'"), 9)
+    )
+    assert checked(worse)[["true_of_published", "true_of_ours", "ours"]].to_numpy().tolist() == [
+        [True, False, "lowest in 3 of 4; not in SYM-NL"]
+    ]
+    assert checked(theirs.assign(replications=10)).empty
+
+
+@pytest.mark.parametrize(("factor", "lower"), [(0.1, "14"), (2, "0")])
+def test_the_summary_of_a_multiple_of_the_published_errors(factor, lower):
+    replications = 50
     wcf = published().query("method == 'paper'")
     wcf = wcf[wcf["table"].str.startswith("full") | (wcf["n"] == 125)]
     cells = against_published(wcf.assign(value=factor * wcf["value"], replications=replications))
     cells["ratio"] = factor
     effects = cells[cells["metric"].str.contains("ate") & (cells["n"] == 1000)]
     effects = effects[effects["metric"] != "mass_tcate"]
-    table = targets(cells[cells["metric"] == "law"], effects, effects)
-    assert set(table["verdict"]) == {verdict}
-    assert table["cells"].tolist() == ["14 of 14", "10 of 10", "14 of 14", "40 of 40", "40 of 40"]
+    table = overall(cells[cells["metric"] == "law"], effects, effects)
+    assert table["measured"][[0, 1, 5, 6]].tolist() == [lower, *[str(factor)] * 3]
+    assert table["cells"][[0, 1, 5, 6]].tolist() == ["14 of 14", "10 of 10", "14 of 14", "40 of 40"]

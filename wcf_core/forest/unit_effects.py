@@ -77,7 +77,9 @@ class UnitEffects:
             tasks = [partial(unit.effect_of, law, rows) for law in (unit.fit.final, *halves)]
             whole, *parts = run_all(tasks, unit.fit.n_jobs)
         corrected = np.mean((self.estimates(None) - self._held_out) ** 2)
-        variance = np.mean((np.array(parts) - whole) ** 2, axis=0) + corrected
+        # A correction too doubtful to apply still shows how far off the law may be.
+        bias = max(corrected, self._correction.disagreement)
+        variance = np.mean((np.array(parts) - whole) ** 2, axis=0) + bias
         # No unit's effect is known better than the average of all.
         error = np.sqrt(np.maximum(variance, unit.overall._linear.std_error[0] ** 2))
         margin = stats.t.ppf(0.975, unit.overall._linear.df[0]) * error

@@ -42,13 +42,18 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Correction:
-    """It has mean zero over the fitted units: the level is left to the calibration."""
+    """It has mean zero over the fitted units: the level is left to the calibration.
+
+    `disagreement` is the mean squared gap between the law and the boosted trees, which can follow
+    steps that the law cannot.
+    """
 
     centre: Floats
     scale: Floats
     shares: Floats
     offsets: Floats
     candidates: list[Candidate]
+    disagreement: float
 
     @classmethod
     def learn(
@@ -73,12 +78,13 @@ class Correction:
         gaps, shares = gaps - offsets, np.zeros(len(candidates))
         if gaps.any():
             shares = nnls(gaps * np.sqrt(w)[:, None], miss * np.sqrt(w))[0]
+        disagreement = float(w @ gaps[:, 0] ** 2 / w.sum()) if candidates else 0.0
         if (fitted := gaps @ shares).any():
             error = np.linalg.norm(np.bincount(groups, w * fitted * (miss - fitted))) / (
                 w @ fitted**2
             )
             shares *= credible_share(1.0, float(error))
-        return cls(centre, scale, shares / max(shares.sum(), 1), offsets, candidates)
+        return cls(centre, scale, shares / max(shares.sum(), 1), offsets, candidates, disagreement)
 
     def held_out(self, effect: Floats) -> Floats:
         return self._mixed((each.held_out for each in self.candidates), effect)

@@ -5,9 +5,10 @@ from dataclasses import asdict
 import pandas as pd
 
 from applications.reporting.charts import Chart
-from applications.reporting.report import Block, Notice, Report, Section
+from applications.reporting.report import Block, Link, Notice, Report, Section
 from applications.reporting.tables import Table, format_value, functional_headers, usual_digits
-from applications.studies.audit.result import Audit, Check, Choices, Reanalysis
+from applications.studies.audit.result import Audit, Check, Choices, Reanalysis, interval_text
+from applications.studies.audit.verdicts import STANDARD, VERDICTS, judge, tally
 from wcf_core.plots.forest import effect_rows, forest_plot
 
 
@@ -29,10 +30,47 @@ def checks_table(title: str, checks: list[Check]) -> Table:
 def claims_table(audit: Audit) -> Table:
     return Table(
         "The paper's claims and the evidence for each",
-        pd.DataFrame(map(asdict, audit.claims)).rename(columns={"inference": "our_inference"}),
+        judge(audit.claims)[0],
         name="audit_claims",
-        note="Verdicts and the last column are our reading of the evidence, not the paper's.",
+        note="Verdicts and the last column are our reading of the evidence, not the paper's. CI "
+        "stands for confidence interval.",
     )
+
+
+def _tests_table(audit: Audit) -> Table:
+    return Table(
+        "The tests behind the verdicts",
+        judge(audit.claims)[1],
+        name="audit_tests",
+        note="Each p-value is two-sided, and measures the evidence for the test's statement or "
+        "against it, as the estimate points.",
+        headers={"robust": "Alternatives agree"},
+        folded=True,
+    )
+
+
+def main_change(reanalysis: pd.DataFrame) -> str:
+    """From the rows of `reanalysis_table`."""
+
+    def change(name: str) -> str:
+        row = reanalysis.set_index("functional").loc[name]
+        published = row["published_estimate"]
+        shown = format(published, "+,.0f" if abs(published) >= 100 else "+.3f")
+        return f"from the published {shown} to {interval_text(row)}"
+
+    return (
+        f"In our re-analysis, the effect on the mean goes {change('mean')}, and that on the 10th "
+        f"percentile {change('p10')}."
+    )
+
+
+def verdict_list(claims: pd.DataFrame) -> list[str]:
+    """The claims in a line each, the refuted first."""
+    return [
+        f"{verdict.capitalize()}: {claim}"
+        for verdict in VERDICTS
+        for claim in claims.loc[claims["verdict"] == verdict, "claim"]
+    ]
 
 
 def reanalysis_table(reanalysis: Reanalysis) -> Table:
@@ -150,12 +188,19 @@ def _codebook(audit: Audit) -> Table:
 def audit_report(title: str, audit: Audit, checks: list[Check], provenance: Table) -> Report:
     flow = Table("What each rule dropped or imputed", audit.flow.frame(), name="audit_flow")
     absent: list[Block] = [list(audit.absent)] if audit.absent else []
-    choices, reanalysis = audit.choices, audit.reanalysis
+    choices, reanalysis, claims = audit.choices, audit.reanalysis, claims_table(audit)
+    checked, change = verdict(checks), main_change(reanalysis_table(reanalysis).frame)
     return Report(
         f"{title}: audit",
-        [audit.description, verdict(checks)],
         [
-            Section("Claims", [claims_table(audit)]),
+            *([checked] if checked.kind == "bad" else []),
+            Notice(f"{tally(claims.frame['verdict'])} {change}"),
+            audit.description,
+            verdict_list(claims.frame),
+            Link("The replication", "report.html", "recomputes the paper's own numbers."),
+        ],
+        [
+            Section("Claims", [STANDARD, claims, _tests_table(audit)]),
             *audit.main_evidence,
             Section(
                 "Re-analysis",
@@ -174,6 +219,6 @@ def audit_report(title: str, audit: Audit, checks: list[Check], provenance: Tabl
             Section("Not checked in this run", absent),
             Section("Provenance", [audit.route, provenance]),
             Section("Sample flow", [flow, _codebook(audit)]),
-            Section("Checks", [checks_table("Published counts and constants", checks)]),
+            Section("Checks", [checked, checks_table("Published counts and constants", checks)]),
         ],
     )

@@ -2,17 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from applications.reporting.report import Block, Section
+from applications.studies.audit.verdicts import Claim
 from applications.studies.data.flow import SampleFlow
 from applications.studies.data.hashes import array_sha256
 from applications.studies.sources.provenance import Input
-
-Verdict = Literal["holds", "holds in part", "not established", "contradicted", "not checked"]
 
 
 @dataclass(frozen=True)
@@ -40,23 +39,8 @@ class Check:
 
 def _listed(values: np.ndarray, tolerance: float) -> str:
     decimals = max(0, int(np.ceil(-np.log10(tolerance) - 1e-9))) if tolerance else 12
-    return ", ".join(f"{round(value, decimals):z.12g}" for value in values)
-
-
-@dataclass(frozen=True)
-class Claim:
-    """`evidence` holds computed figures. `inference` is our reading of them, and marked so."""
-
-    claim: str
-    verdict: Verdict
-    evidence: str
-    inference: str = ""
-
-
-def sign_verdict(effect: pd.Series, sign: int) -> Verdict:
-    """Whether the 95% interval of a row of estimates lies wholly on the claimed side of zero."""
-    low, high = sorted([sign * effect["ci_low"], sign * effect["ci_high"]])
-    return "holds" if low > 0 else "contradicted" if high < 0 else "not established"
+    text = ", ".join(f"{round(value, decimals):z.12g}" for value in values)
+    return f"[{text}]" if len(values) > 1 else text  # a leading minus would read as a formula
 
 
 def interval_text(effect: pd.Series) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from applications.reporting.output import staged
-from applications.reporting.report import Notice, Report, Section
+from applications.reporting.report import Link, Notice, Report, Section
 from applications.reporting.tables import Table
 from applications.reporting.terminal import note, print_table, say
 from applications.studies.batch import run_each
@@ -74,9 +74,15 @@ def _report(study: Study, run: Run, result: Replication, verdict: Notice) -> Rep
         "error (an estimate), 1% of itself (a standard error or deviation) or two units (a count "
         "or share that depends on the propensity). The rows are in comparison.csv.",
     )
+    audit = Link(
+        "The audit",
+        "audit.html",
+        "says which of the paper's conclusions survive a re-analysis. That a number reproduces "
+        f"does not mean that its conclusion holds. The command wcf audit {study.name} writes it.",
+    )
     return Report(
         f"{study.title}: replication",
-        [result.description, verdict, *map(Notice, result.notes)],
+        [result.description, verdict, audit, *map(Notice, result.notes)],
         [
             *result.sections,
             Section("Comparison with the paper", [comparison]),

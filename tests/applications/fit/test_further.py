@@ -1,4 +1,5 @@
 import html
+import re
 
 import pandas as pd
 import pytest
@@ -85,3 +86,16 @@ def test_several_arms(wcf, pupils, tmp_path):
 def test_refusals(wcf, pupils, capsys, options, cause):
     assert wcf("fit", "a.csv", *ROLES, *options.split()) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_the_report_explains_quartiles_and_zero_units_and_offers_only_options(
+    wcf, pupils, tmp_path
+):
+    pupils.assign(score=pupils["score"] * (pupils["class_id"] % 7 > 0)).to_csv("a.csv", index=False)
+    asked = "--treatment tutoring --by lunch --reference control --permutations 99"
+    assert wcf("fit", "a.csv", *ROLES, *asked.split()) == 0
+    page = html.unescape((tmp_path / "output/fit/report.html").read_text(encoding="utf-8"))
+    assert re.search(r" in Q\d \(units with lunch between [\d.]+ and [\d.]+\)", page)
+    assert "chance of being one of them" in page
+    assert "use --reference pooled" in page
+    assert "reference='" not in page

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from star.audit import class_size, findings
+from star.audit.arms import compare_arms
 from star.data.build import QUANTILES
 from star.sources import STUDENTS
 
@@ -68,3 +69,11 @@ def test_findings_from_the_records(records, built):
     text = " ".join(findings.record_findings(records, built, built.scores))
     for fact in ("0.095 in small", "0.064 in controls", "adds 0.021", "248 pupils", "108 out"):
         assert fact in text
+
+
+def test_the_three_arms_match_an_independent_analysis(built):
+    arms = compare_arms(built.table, n_jobs=1)
+    assert set(arms["n"]) == {1291}
+    found = arms.loc[["small less regular", "aide less regular", "small less aide"]]
+    expected = [[0.222, 0.038], [0.014, 0.032], [0.208, 0.039]]
+    np.testing.assert_allclose(found[["estimate", "std_error"]], expected, atol=0.01)

@@ -153,3 +153,13 @@ def test_format_2_still_opens():
         by=np.where(np.arange(40) < 24, "early", "late"), functionals=["gini"]
     ).tidy()
     pd.testing.assert_frame_equal(now[list(then)], then, check_dtype=False, rtol=1e-8)
+
+
+def test_format_3_still_opens():
+    """A fit of three arms, and its results. Never remake them."""
+    model = load(FIXTURES / "format_3_arms.wcf")
+    assert list(model.units_.arms) == ["usual", "cash", "kind"]
+    then = pd.read_csv(FIXTURES / "format_3_results.csv")
+    pd.testing.assert_frame_equal(
+        model.effects().tidy()[list(then)], then, check_dtype=False, rtol=1e-8
+    )
