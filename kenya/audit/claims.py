@@ -107,7 +107,7 @@ def _reversal(fit: DesignFit) -> Claim:
     levels = fit.by_saturation.loc["reference_control"].set_index("stratum")
     gap = fit.high_less_low.loc["reference_control"]
     return Claim(
-        "That distance contrast reverses with the saturation level.",
+        "The effect on the distance to the control benchmark reverses with the saturation level.",
         [has_sign("High less low saturation", gap, +1)],
         f"Low saturation: {interval_text(levels.loc['low'])}. High: "
         f"{interval_text(levels.loc['high'])}. High less low: {interval_text(gap)}.",

@@ -81,7 +81,7 @@ def _rise(name: str, events: EventFit, fit: DesignFit) -> Claim:
 def _trimming(rows: pd.DataFrame) -> Claim:
     trimmed = rows.xs(TRIMMED)
     return Claim(
-        "These three associations survive the overlap restriction.",
+        "The associations with higher wages survive the overlap restriction.",
         [has_sign(f"The trimmed {label}", trimmed.loc[name], +1) for name, label in _RISES.items()],
         f"Trimmed, with state clusters. {_listed(trimmed, list(_RISES))}",
         "We take 'survive' to mean an interval above zero, not only an unchanged sign.",
@@ -91,7 +91,7 @@ def _trimming(rows: pd.DataFrame) -> Claim:
 def _placebo(rows: pd.DataFrame) -> Claim:
     early, quiet, published = rows.xs(EARLY), rows.xs(QUIET), rows.xs(PUBLISHED)["estimate"]
     return Claim(
-        "They survive placebo checks.",
+        "The associations with higher wages survive placebo checks.",
         [
             is_small(f"The placebo {label}", early.loc[name], published[name])
             for name, label in _RISES.items()
@@ -110,7 +110,7 @@ def _compression(events: EventFit, fit: DesignFit, rows: pd.DataFrame) -> Claim:
         "Increases compress wages (the main text).",
         [
             has_sign(
-                f"The effect on {name}",
+                f"The effect on {functional_label(name).lower()}",
                 events.dollars.loc[name],
                 -1,
                 [fit.effects.loc[name], fit.regression.loc[name]],
@@ -121,14 +121,15 @@ def _compression(events: EventFit, fit: DesignFit, rows: pd.DataFrame) -> Claim:
         f"{_listed(fit.effects, measures)} Least squares with year indicators. "
         f"{_listed(fit.regression, measures)} The paper's own standard-deviation contrast is "
         f"{rows.at[(PUBLISHED, 'sd'), 'estimate']:+.3f}.",
-        "The paper's estimates do not show compression, and it reports no ratio.",
+        "The paper's estimates do not show compression, and it reports no ratio. The verdict is "
+        "the event study's, with the other two as alternatives.",
     )
 
 
 def _benchmarks(events: EventFit, fit: DesignFit) -> Claim:
     names = ["reference_Nordic", "reference_US_2016"]
     return Claim(
-        "Neither reference contrast is an established effect.",
+        "No effect on the distance to either benchmark is established.",
         [is_unproven(functional_label(name), events.dollars.loc[name]) for name in names],
         f"Event study. {_listed(events.dollars, names)} Re-analysis. {_listed(fit.effects, names)}",
     )

@@ -141,7 +141,7 @@ def _benchmark(fit: DesignFit, rows: pd.DataFrame) -> list[Claim]:
             "The claim holds in full only if every comparison at matched sizes supports it.",
         ),
         Claim(
-            "They move toward the benchmark in the poorest schools, and away elsewhere.",
+            "Small classes move toward the benchmark in the poorest schools, and away elsewhere.",
             [has_sign(f"The effect in {q}", by_stratum.loc[q], sign) for q, sign in signs.items()],
             " ".join(f"{name}: {interval_text(by_stratum.loc[name])}." for name in signs),
             "Q1 to Q4 are quartiles of schools by their share on free lunch; Q4 is the poorest.",

@@ -70,10 +70,17 @@ class Claim:
 
 
 def _p_value(effect: pd.Series, distance: float) -> float:
-    """Two-sided, of a distance from the estimate, with the degrees of freedom of its interval."""
+    """Two-sided, of a distance from the estimate: 0.05 at the ends of its 95% interval."""
     df = effect.get("df")
-    scaled = abs(distance) / effect["std_error"]
-    return float(2 * (stats.norm.sf(scaled) if pd.isna(df) else stats.t.sf(scaled, df)))
+    law = stats.norm() if pd.isna(df) else stats.t(df)
+    error = (effect["ci_high"] - effect["ci_low"]) / 2 / law.isf(LEVEL / 2)
+    return float(2 * law.sf(abs(distance) / error))
+
+
+def _p_of_zero(effect: pd.Series) -> float:
+    """A row that averages several fits has an interval, and no p-value."""
+    known = effect.get("p_value")
+    return _p_value(effect, effect["estimate"]) if pd.isna(known) else float(known)
 
 
 def has_sign(
@@ -82,11 +89,11 @@ def has_sign(
     """`among` counts the estimates from which this one was picked, after seeing them."""
 
     def agrees(row: pd.Series) -> bool:
-        return bool(sign * row["estimate"] > 0 and row["p_value"] < LEVEL)
+        return bool(sign * row["estimate"] > 0 and _p_of_zero(row) < LEVEL)
 
     return Test(
         f"{name} is {'above' if sign > 0 else 'below'} zero",
-        min(1.0, among * effect["p_value"]),
+        min(1.0, among * _p_of_zero(effect)),
         bool(sign * effect["estimate"] > 0),
         all(map(agrees, alternatives)),
     )
@@ -106,7 +113,7 @@ def has_size(name: str, effect: pd.Series, value: float) -> Test:
 
 def is_unproven(name: str, effect: pd.Series) -> Test:
     """For the modest claim that the data establish no effect, which is not that there is none."""
-    test = Test(f"{name} has no established sign", effect["p_value"], False)
+    test = Test(f"{name} has no established sign", _p_of_zero(effect), False)
     return replace(test, unless_refuted="holds")
 
 

@@ -13,9 +13,12 @@ from applications.studies.audit.verdicts import (
 )
 
 
-def effect(estimate, std_error=1.0):
-    p_value = 2 * stats.norm.sf(abs(estimate) / std_error)
-    return pd.Series({"estimate": estimate, "std_error": std_error, "p_value": p_value})
+def effect(estimate):
+    """With a standard error of 1."""
+    low, high = stats.norm.interval(0.95, estimate)
+    return pd.Series(
+        {"estimate": estimate, "ci_low": low, "ci_high": high, "p_value": float("nan")}
+    )
 
 
 def verdicts(*bases):
