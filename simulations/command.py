@@ -22,8 +22,8 @@ def _names(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) 
     multiple=True,
     callback=_names,
     metavar="NAMES",
-    help="main, default, like-for-like, resolution, factorial, assignment, alignment, propensity, "
-    "nulls, sample-size, coverage, trials, placebo-laws, or all.  [default: main]",
+    help="main, resolution, factorial, assignment, alignment, propensity, nulls, sample-size, "
+    "like-for-like, default, coverage, trials, placebo-laws, or all.  [default: main]",
 )
 @click.option(
     "--design",

@@ -1,5 +1,7 @@
 """The report of a run: findings first, then the evidence, then how it was made."""
 
+from functools import partial
+
 import numpy as np
 
 from applications.fit import sample_tables, tables
@@ -58,7 +60,7 @@ def build_report(analysis: Analysis, warnings: list[str]) -> Report:
 
 
 def _effects(analysis: Analysis) -> list[Block]:
-    figure = analysis.effects.select(stratum=OVERALL).plot(analysis.data.outcome)
+    figure = partial(analysis.effects.select(stratum=OVERALL).plot, analysis.data.outcome)
     text = (
         "These are effects on the average unit: each summary is computed within a unit, and its "
         "effect is averaged over units."
@@ -69,7 +71,7 @@ def _effects(analysis: Analysis) -> list[Block]:
         text,
         *_bars(analysis),
         tables.effects_table(analysis),
-        Chart("Average effects, with 95% intervals.", figure, "effects"),
+        Chart("Average effects, with 95% intervals.", figure, "effects", panels=2),
         tables.levels_table(analysis),
     ]
 
@@ -134,9 +136,12 @@ def _strata(analysis: Analysis) -> list[Block]:
     if analysis.by_stratum.empty:
         return []
     caption = f"Effects by {analysis.request.by}, with 95% intervals."
-    figure = analysis.effects.plot(analysis.data.outcome)
+    figure = partial(analysis.effects.plot, analysis.data.outcome)
     caption += range_note(analysis.by_stratum, analysis.request.by)
-    return [Chart(caption, figure, "strata"), tables.strata_table(analysis)]
+    return [
+        Chart(caption, figure, "strata", panels=2 * len(analysis.overall)),
+        tables.strata_table(analysis),
+    ]
 
 
 def _distributions(analysis: Analysis) -> list[Block]:
@@ -155,7 +160,9 @@ def _distributions(analysis: Analysis) -> list[Block]:
     panel = DensityPanel(
         units.Q, units.A, benchmarks=benchmarks, grid=units.grid, unit_weights=units.sample_weight
     )
-    figure = density_plot([panel], analysis.data.outcome, arms=tables.arm_names(analysis.data))
+    figure = partial(
+        density_plot, [panel], analysis.data.outcome, arms=tables.arm_names(analysis.data)
+    )
     return [Chart(caption, figure, "densities")]
 
 
@@ -165,7 +172,7 @@ def _overlap(analysis: Analysis) -> list[Block]:
         f"{source} probabilities of treatment. A unit in a shaded margin has few counterparts in "
         "the other arm."
     )
-    figure = analysis.model.overlap().plot(tables.arm_names(analysis.data))
+    figure = partial(analysis.model.overlap().plot, tables.arm_names(analysis.data))
     return [Chart(caption, figure, "overlap"), tables.overlap_table(analysis)]
 
 
@@ -175,7 +182,7 @@ def _balance(analysis: Analysis) -> list[Block]:
         return [f"No covariates were given, so the effects are comparisons of the arms{within}."]
     balance = analysis.model.balance(analysis.request.target)
     caption = "How far the arms differ in each covariate, before and after weighting."
-    chart = Chart(caption, balance.plot(), "balance")
+    chart = Chart(caption, balance.plot, "balance")
     return [*balance.notes, chart, tables.balance_table(balance.tidy())]
 
 

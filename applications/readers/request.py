@@ -104,7 +104,7 @@ class DataRequest:
         last = shared[shared.index("reference") :]  # the command's own options go before these
         for field in sorted(fields(self), key=lambda field: field.name in last):
             value = getattr(self, field.name)
-            if field.name in ("file", "out", "n_jobs") or (
+            if field.name in ("file", "out", "n_jobs", "save_model") or (
                 value == field.default and field.name != "seed"
             ):
                 continue

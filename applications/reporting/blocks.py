@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Mapping, Sequence
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -29,7 +30,7 @@ def quantile_curve(curve: Estimates, outcome: str) -> list[Block]:
         "The effect on a unit's quantile at each level. A flat curve is a pure shift, and a rising "
         "one spreads the distribution out. Judge the curve as a whole by the band."
     )
-    return [Chart(caption, curve.plot(outcome), "quantile_effects"), curve_table(curve)]
+    return [Chart(caption, partial(curve.plot, outcome), "quantile_effects"), curve_table(curve)]
 
 
 def sample_table(counts: Mapping[str, int]) -> Table:

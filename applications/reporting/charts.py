@@ -5,13 +5,14 @@ import multiprocessing
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from multiprocessing.connection import Connection
 
+import matplotlib
 from joblib import effective_n_jobs
 from matplotlib.figure import Figure
 
@@ -21,11 +22,20 @@ from wcf_core.plots.style import styled
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """A figure with its caption. `name` is the stem of its files; without one it has none."""
+    """A figure with its caption. `name` is the stem of its files; without one it has none.
+
+    A `drawing` that is a function is called by the process that renders it. `panels` then says
+    about how large it is, so that the work can be shared evenly.
+    """
 
     caption: str
-    figure: Figure
+    drawing: Figure | Callable[[], Figure]
     name: str | None = None
+    panels: int = 1
+
+    @cached_property
+    def figure(self) -> Figure:
+        return self.drawing if isinstance(self.drawing, Figure) else self.drawing()
 
     @cached_property
     def png(self) -> bytes:
@@ -39,14 +49,22 @@ class Chart:
         buffer = io.BytesIO()
         with styled(), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
+            self._lay_out()
             self.figure.savefig(buffer, format=form, metadata=metadata)
-        # The layout is now fixed: solving it again for the other format would only move it.
-        self.figure.set_layout_engine("none")
         for message in {str(warning.message) for warning in caught}:
             if "missing from" in message:
                 message = "The figures' font lacks some characters of your labels; see the tables."
             warnings.warn(message, WCFWarning, stacklevel=1)
         return buffer.getvalue()
+
+    def _lay_out(self) -> None:
+        """Once for both formats. With a layout engine, `savefig` draws the figure twice."""
+        if (engine := self.figure.get_layout_engine()) is not None:
+            self.figure.set_dpi(matplotlib.rcParams["savefig.dpi"])
+            engine.execute(self.figure)
+            plain = {"figure.autolayout": False, "figure.constrained_layout.use": False}
+            with matplotlib.rc_context(plain):
+                self.figure.set_layout_engine(None)
 
 
 def render_together(charts: Sequence[Chart], n_jobs: int) -> None:
@@ -84,7 +102,8 @@ def render_together(charts: Sequence[Chart], n_jobs: int) -> None:
 
 
 def _effort(chart: Chart) -> int:
-    return 4 + len(chart.figure.axes)  # a PDF's fonts cost about as much as four panels
+    panels = len(chart.drawing.axes) if isinstance(chart.drawing, Figure) else chart.panels
+    return 4 + panels  # a PDF's fonts cost about as much as four panels
 
 
 def _drawn(charts: Sequence[Chart]) -> list[dict[str, bytes]]:

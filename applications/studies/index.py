@@ -7,9 +7,8 @@ import pandas as pd
 
 from applications.reporting.output import staged
 from applications.reporting.report import Block, Link, Notice, Report, Section
-from applications.studies.audit.page import main_change, verdict_list
-from applications.studies.audit.verdicts import tally
 from applications.studies.study import select_studies
+from applications.studies.wording import main_change, tally, verdict_list
 
 _INTRODUCTION = (
     "The paper that proposed Wasserstein Causal Forests has three applied studies and a set of "

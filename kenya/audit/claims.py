@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 from scipy.stats import fisher_exact
 
-from applications.studies.audit.result import interval_text
-from applications.studies.audit.verdicts import (
+from applications.studies.replication.contrasts import functional_values, raw_contrasts
+from applications.studies.verdicts import (
     LEVEL,
     Claim,
     has_sign,
     is_small,
     is_unproven,
 )
-from applications.studies.replication.contrasts import functional_values, raw_contrasts
+from applications.studies.wording import interval_text
 from kenya.audit.choices import FREE_TEST, OWN_PRICES_FREE, OWN_PRICES_TEST, RAW_WITHOUT
 from kenya.audit.reanalysis import AT_SURVEY_PRICES, DesignFit
 from kenya.data.build import Villages

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from applications.studies.audit.result import interval_text
 from applications.studies.replication.contrasts import functional_values
 from applications.studies.replication.fits import Fits
+from applications.studies.wording import interval_text
 from kenya.audit.choices import RAW, RAW_WITHOUT, extreme_row
 from kenya.audit.reanalysis import DesignFit
 from kenya.data.build import Villages

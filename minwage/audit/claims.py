@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from applications.studies.audit.result import interval_text
-from applications.studies.audit.verdicts import (
+from applications.studies.verdicts import (
     Claim,
     has_sign,
     is_small,
     is_unproven,
 )
+from applications.studies.wording import interval_text
 from minwage.audit.choices import EARLY, PUBLISHED, QUIET, TRIMMED
 from minwage.audit.compression import MEASURES
 from minwage.audit.event_page import cleared_levels, spread_over_variants

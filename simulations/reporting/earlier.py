@@ -32,7 +32,7 @@ def earlier_section(study: Study, earlier: pd.DataFrame, current: pd.DataFrame) 
     )
     blocks = study.report(rows.reset_index(drop=True)).blocks
     marked = [notice, *(_marked(block, suffix) for block in blocks)] if blocks else []
-    return Section(f"{study.title} ({_MARK})", marked)
+    return Section(f"{study.heading} ({_MARK})", marked)
 
 
 def _marked(block: Block, suffix: str) -> Block:

@@ -30,7 +30,6 @@ _PARTIAL = (
     "This run does not hold the paper's tables at the paper's number of replications, so it is not "
     "compared with them. The command wcf simulate --study main runs that comparison."
 )
-_OURS = "Our own study: "
 
 
 def build_report(
@@ -42,7 +41,7 @@ def build_report(
     `replications`, so a small run into a full folder never shrinks a table. A study whose
     cells all belong to earlier ones has nothing to add.
     """
-    sections, entries, headlines = [], [], []
+    sections, entries, headlines = [], [], list[str]()
     reported: set[str] = set()
     for study in studies:
         cells = study.grid(max(study.replications, replications))
@@ -51,8 +50,7 @@ def build_report(
             findings = study.report(results)
             reported.update(results["key"] if findings.blocks else ())
             if earlier.empty or being_rerun(earlier, results).any():
-                title = study.title if study.published else _OURS + study.title
-                sections.append(Section(title, list(map(numbered, findings.blocks))))
+                sections.append(Section(study.heading, list(map(numbered, findings.blocks))))
             headlines += findings.headlines
             entries += [findings.entries] if len(findings.entries) else []
         if not reported.issuperset(earlier["key"]):
@@ -63,7 +61,7 @@ def build_report(
         return Report(_TITLE, [], []), comparison
     if comparison.empty or (comparison["unjudged"] == TOO_FEW).all():
         unused = [agreement_table(comparison)] if len(comparison) else []
-        summary = [_INTRODUCTION, Notice(_PARTIAL), *headlines]
+        summary: list[Block] = [_INTRODUCTION, Notice(_PARTIAL), *headlines]
         return Report(_TITLE, summary, [*sections, TERMS], unused), comparison
     sentences = sentence_table(comparison)
     found = [_agreement(comparison), *summarised(sentences.frame), *headlines]

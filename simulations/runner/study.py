@@ -35,6 +35,10 @@ class Study:
     report: Callable[[pd.DataFrame], Findings]
     published: bool = True  # or our own
 
+    @property
+    def heading(self) -> str:
+        return self.title if self.published else f"Our own study: {self.title}"
+
     def grid(self, replications: int | None = None) -> list[Cell]:
         count = self.replications if replications is None else replications
         return [cell for replication in range(count) for cell in self.cells(replication)]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from applications.reporting.report import Block
 from applications.reporting.tables import Table
-from applications.studies.audit.result import interval_text
+from applications.studies.wording import interval_text
 from star.data.build import QUANTILES
 from wcf_core import Units, WassersteinCausalForest, WCFWarning
 

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import pandas as pd
 
-from applications.studies.audit.result import interval_text
-from applications.studies.audit.verdicts import (
+from applications.studies.replication.fits import inside_band
+from applications.studies.verdicts import (
     Claim,
     Test,
     has_sign,
     has_size,
     is_small,
 )
-from applications.studies.replication.fits import inside_band
+from applications.studies.wording import interval_text
 from star.audit.choices import EXACT_MEANS, MATCHED, RAW, SIZE_ALONE, WITHIN_SCHOOL_TEST
 from star.audit.class_size import TAIL_GAP
 from star.audit.reanalysis import DesignFit, assignment_shares

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from applications.studies.audit.verdicts import VERDICTS
+from applications.studies.verdicts import VERDICTS
 
 ROOT = Path(__file__).parents[2]
 OUTPUT = ROOT / "output"

@@ -82,7 +82,7 @@ def test_stored_simulation_results_still_report(release, wcf, undrawn, tmp_path)
     for table in ("default_law", "coverage", "coverage_tests", "full_results_z"):
         marks = pd.read_csv(f"mine/tables/{table}.csv").get("revision")
         assert marks is None if table == "full_results_z" else set(marks) == {"earlier"}
-    assert "The default estimator (earlier revision)" in Path("mine/report.html").read_text("utf-8")
+    assert "the default estimator (earlier revision)" in Path("mine/report.html").read_text("utf-8")
 
 
 def test_a_rerun_in_progress_keeps_the_revisions_apart(release, wcf, undrawn, tmp_path):

@@ -7,8 +7,9 @@ import pandas as pd
 from applications.reporting.charts import Chart
 from applications.reporting.report import Block, Link, Notice, Report, Section
 from applications.reporting.tables import Table, format_value, functional_headers, usual_digits
-from applications.studies.audit.result import Audit, Check, Choices, Reanalysis, interval_text
-from applications.studies.audit.verdicts import STANDARD, VERDICTS, judge, tally
+from applications.studies.audit.result import Audit, Check, Choices, Reanalysis
+from applications.studies.verdicts import STANDARD, judge
+from applications.studies.wording import main_change, tally, verdict_list
 from wcf_core.plots.forest import effect_rows, forest_plot
 
 
@@ -47,30 +48,6 @@ def _tests_table(audit: Audit) -> Table:
         headers={"robust": "Alternatives agree"},
         folded=True,
     )
-
-
-def main_change(reanalysis: pd.DataFrame) -> str:
-    """From the rows of `reanalysis_table`."""
-
-    def change(name: str) -> str:
-        row = reanalysis.set_index("functional").loc[name]
-        published = row["published_estimate"]
-        shown = format(published, "+,.0f" if abs(published) >= 100 else "+.3f")
-        return f"from the published {shown} to {interval_text(row)}"
-
-    return (
-        f"In our re-analysis, the effect on the mean goes {change('mean')}, and that on the 10th "
-        f"percentile {change('p10')}."
-    )
-
-
-def verdict_list(claims: pd.DataFrame) -> list[str]:
-    """The claims in a line each, the refuted first."""
-    return [
-        f"{verdict.capitalize()}: {claim}"
-        for verdict in VERDICTS
-        for claim in claims.loc[claims["verdict"] == verdict, "claim"]
-    ]
 
 
 def reanalysis_table(reanalysis: Reanalysis) -> Table:

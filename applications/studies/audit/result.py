@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from applications.reporting.report import Block, Section
-from applications.studies.audit.verdicts import Claim
 from applications.studies.data.flow import SampleFlow
 from applications.studies.data.hashes import array_sha256
 from applications.studies.sources.provenance import Input
+from applications.studies.verdicts import Claim
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,6 @@ def _listed(values: np.ndarray, tolerance: float) -> str:
     decimals = max(0, int(np.ceil(-np.log10(tolerance) - 1e-9))) if tolerance else 12
     text = ", ".join(f"{round(value, decimals):z.12g}" for value in values)
     return f"[{text}]" if len(values) > 1 else text  # a leading minus would read as a formula
-
-
-def interval_text(effect: pd.Series) -> str:
-    """Such as "+0.161 (95% CI +0.107 to +0.215)"."""
-    ends = effect[["estimate", "ci_low", "ci_high"]]
-    spec = "+z,.0f" if ends.abs().max() >= 100 else "+z.3f"
-    return "{} (95% CI {} to {})".format(*(format(value, spec) for value in ends))
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,8 +47,8 @@ def test_the_treated_value_is_named_by_code_or_label(ask, tmp_path, treated):
     coded = RECORDS.assign(tutoring=2 - RECORDS["tutoring"])
     pyreadstat.write_sav(coded, path, variable_value_labels={"tutoring": {1: "new", 2: "usual"}})
     with pytest.raises(InputError, match=r"'1 \(new\)' and '2 \(usual\)'.*--treated"):
-        load(replace(ask(), file=path))
-    data = load(replace(ask(), file=path, treated=treated))
+        load(replace(ask(), file=(path,)))
+    data = load(replace(ask(), file=(path,), treated=treated))
     assert data.arms == ("2 (usual)", "1 (new)")
     assert data.units.A.tolist() == RECORDS.groupby("class_id")["tutoring"].first().tolist()
 
@@ -68,7 +68,7 @@ def test_the_unit_table_read_back_gives_the_same_curve(ask, tmp_path):
     request = ask(covariates=("lunch", "region"))
     first = analysed(request)
     unit_table(first).to_csv(tmp_path / "units.csv", index=False)
-    wide = {"file": tmp_path / "units.csv", "outcome": None, "quantiles": ("q*",)}
+    wide = {"file": (tmp_path / "units.csv",), "outcome": None, "quantiles": ("q*",)}
     second = analysed(replace(request, treatment="treated", **wide))
     pd.testing.assert_frame_equal(second.curve.tidy(), first.curve.tidy())
 

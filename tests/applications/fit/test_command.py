@@ -141,7 +141,8 @@ def test_labels_stay_text_in_tables(out):
 )
 def test_a_mistake_is_one_line_and_leaves_nothing(source, tmp_path, capsys, options, message):
     assert wcf_fit(source, tmp_path / "new", options) == 2
-    [line] = capsys.readouterr().err.splitlines()
+    *before, line = capsys.readouterr().err.splitlines()
+    assert len(before) == options.startswith("--treatment")  # a warning that it is given twice
     assert message in line
     assert not (tmp_path / "new").exists()
 

@@ -75,11 +75,13 @@ def test_permutations_without_a_design_are_warned_of(wcf, records, capsys):
 
 
 def test_a_design_without_an_interval_claims_nothing(wcf, records, capsys):
-    records.assign(kind=records["A"]).to_csv("data.csv", index=False)
+    records.assign(
+        kind=records["A"].astype(str) + records["unit"].mod(2).map({0: "a", 1: "b"})
+    ).to_csv("data.csv", index=False)
     assert wcf(*ROLES, "--covariates", "kind", "--repeats", 1) == 0
     printed = capsys.readouterr()
-    assert "cannot support an interval" in printed.out
-    assert "'kind' determines the treatment" in printed.err
+    assert "No effect is claimed" in printed.out
+    assert "The arms cannot be compared" in printed.err
     assert table("adjustment")["estimate"].isna().tolist() == [False, True, False]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from applications.studies.audit.result import Check, sign_verdict
+from applications.studies.audit.result import Check
 from applications.studies.data.differences import largest_differences
 from applications.studies.data.flow import SampleFlow
 from applications.studies.replication.comparison import Comparison
@@ -35,12 +35,6 @@ def test_tolerances(row, tolerance, agrees):
 @pytest.mark.parametrize("found", [[1, 2.2], [1], [1, np.nan]])
 def test_a_check_fails_on_any_other_value(found):
     assert not Check.close("", found, [1, 2], 0.1).passed
-
-
-def test_verdicts_follow_the_interval():
-    below, across = (pd.Series({"ci_low": -2, "ci_high": high}) for high in (-1, 1))
-    verdicts = [sign_verdict(below, -1), sign_verdict(below, 1), sign_verdict(across, -1)]
-    assert verdicts == ["holds", "contradicted", "not established"]
 
 
 def test_differences_match_rows_by_key():

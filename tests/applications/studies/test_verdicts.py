@@ -2,15 +2,15 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from applications.studies.audit.verdicts import (
+from applications.studies.verdicts import (
     Claim,
     has_sign,
     has_size,
     is_small,
     is_unproven,
     judge,
-    tally,
 )
+from applications.studies.wording import tally
 
 
 def effect(estimate):

@@ -8,8 +8,6 @@ import pandas as pd
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from applications.reporting.phrases import listed
-
 Verdict = Literal["holds", "holds in part", "not established", "contradicted", "not checked"]
 VERDICTS: tuple[Verdict, ...] = (
     "contradicted",
@@ -151,17 +149,3 @@ def judge(claims: Sequence[Claim]) -> tuple[pd.DataFrame, pd.DataFrame]:
 
     rows = [(c.claim, verdict(c), c.evidence, c.inference) for c in claims]
     return pd.DataFrame(rows, columns=["claim", "verdict", "evidence", "our_inference"]), tests
-
-
-def tally(verdicts: pd.Series) -> str:
-    """Such as "Of 9 claims, 2 are contradicted and 7 hold."."""
-    wording = {"holds": "hold", "holds in part": "hold in part"}
-    counts = verdicts.value_counts()
-    parts = [
-        f"1 {verdict if verdict in wording else f'is {verdict}'}"
-        if counts[verdict] == 1
-        else f"{counts[verdict]} {wording.get(verdict, f'are {verdict}')}"
-        for verdict in VERDICTS
-        if verdict in counts
-    ]
-    return f"Of the {len(verdicts)} claims that we examined, {listed(parts)}."
