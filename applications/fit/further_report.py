@@ -133,7 +133,7 @@ def _sensitivity(analysis: Analysis) -> list[Block]:
     if found is None:
         return []
     title = f"Bounds under a confounder as strong as {', '.join(analysis.request.as_strong_as)}"
-    caption = "Thick bars span the effects that the confounder allows."
+    caption = "Thick bars span the effects that the confounder allows. A lone point has no bound."
     return [
         "No data can show whether a confounder was omitted. These bounds say what one of a given "
         "strength could do at worst. The robustness value is the strength, on outcome and "

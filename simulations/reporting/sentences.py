@@ -27,7 +27,11 @@ def _lowest(entries: pd.DataFrame, claimed: int | None = None) -> tuple[bool, st
     wide = entries.pivot(index=["design", "n", "metric"], columns="method", values="value")
     wins = wide.idxmin(axis=1) == "paper"
     lost = ", ".join(dict.fromkeys(wins.index[~wins].get_level_values("design")))
-    text = f"lowest in {wins.sum()} of {len(wins)}" + (f"; not in {lost}" if lost else "")
+    text = f"lowest in {wins.sum()} of {len(wins)}"
+    if len(wins) == 1:
+        text = f"{wide['paper'].item():.4f} against {wide.drop(columns='paper').min(axis=None):.4f}"
+    elif lost and wins.any():
+        text += f"; not in {lost}"
     return wins.sum() == (len(wins) if claimed is None else claimed), text
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import gmean
 
 from applications.studies.verdicts import VERDICTS
 
@@ -85,17 +86,19 @@ def test_the_readmes_findings():
 
 def test_the_readmes_figures_on_the_default():
     text, tables = section("README.md", "How good the default is"), OUTPUT / "simulations/tables"
-    overall = pd.read_csv(tables / "default_targets.csv")["measured"]
+    cells = pd.read_csv(tables / "default_cells.csv").query("n == 1000")
+    ratios = cells.groupby("kind")["ratio"].agg(gmean)
+    without_zeros = gmean(cells.query("kind == 'law' and design < 'Z'")["ratio"])
     trials = pd.read_csv(tables / "trials.csv", index_col="case")
     suited = trials["rmse"].drop("curved200")
     covers = pd.read_csv(tables / "coverage.csv").query("quantity == 'Intervals'")["percent"]
     shortcuts = pd.read_csv(tables / "coverage_shortcuts.csv")["percent"]
     for phrase in (
-        f"{overall[5]:.3f} of the best published",
-        f"{overall[1]:.3f} on the ten",
-        f"{overall[6]:.2f} of the best published",
+        f"{ratios['law']:.3f} of the best published",
+        f"{without_zeros:.3f} on the ten",
+        f"{ratios['calibrated']:.2f} of the best published",
         f"cover {trials['covers'].min():.0f}% to {trials['covers'].max():.0f}%",
-        f"{np.exp(np.log(suited).mean()):.2f} times the regression's",
+        f"{gmean(suited):.2f} times the regression's",
         f"({suited.max():.2f} at worst)",
         f"{trials.at['curved200', 'rmse']:.2f} times in the other",
         f"{covers.min():.0f}% to {covers.max():.0f}% in seven",
