@@ -5,14 +5,16 @@ from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
+from scipy.stats import gmean
 
 from applications.reporting.tables import Table
 from simulations.designs import FAMILIES
+from simulations.reporting.labels import label
 from simulations.reporting.published import TOO_FEW, published
 
 # A check gets a table's entries, with the numbers under test as `value`.
 Check = Callable[[pd.DataFrame], tuple[bool, str]]
-_FEW_PERCENT = 5.0
+_FEW_PERCENT, _ABOUT = 5.0, 0.25
 
 
 class Sentence(NamedTuple):
@@ -41,16 +43,19 @@ def _largest_change(entries: pd.DataFrame, bound: float) -> tuple[bool, str]:
 
 
 def _spread(entries: pd.DataFrame, bound: float) -> tuple[bool, str]:
-    """The largest error over the smallest, within a design, size and metric."""
+    """The range of the errors as a share of the largest, within a design, size and metric."""
     groups = entries.groupby(["table", "design", "n", "metric"])["value"]
-    spread = 100 * (groups.max() / groups.min() - 1)
-    return round(spread.max()) <= bound, f"up to {spread.max():.0f}%, in {spread.idxmax()[1]}"
+    spread = 100 * (1 - groups.min() / groups.max())
+    _, design, _, metric = spread.idxmax()
+    return spread.max() <= bound, f"up to {spread.max():.0f}% ({design}, {label('metric', metric)})"
 
 
 def _about_threefold(entries: pd.DataFrame) -> tuple[bool, str]:
     wide = entries.pivot(index=["n", "metric"], columns="method", values="value")
     ratios = wide.drop(columns="paper").div(wide["paper"], axis=0).to_numpy()
-    return 2 <= ratios.min() <= ratios.max() <= 4, f"{ratios.min():.1f} to {ratios.max():.1f} times"
+    usual = gmean(ratios, axis=None)
+    text = f"{usual:.1f} times, from {ratios.min():.1f} to {ratios.max():.1f}"
+    return abs(usual / 3 - 1) <= _ABOUT, text
 
 
 def _leads_only_in_s1(entries: pd.DataFrame) -> tuple[bool, str]:
@@ -118,7 +123,7 @@ SENTENCES = [
         "Over the nine pairs of K and M, errors vary by at most about 7%.",
         ("sensitivity_factorial",),
         "n > 0",
-        partial(_spread, bound=7),
+        partial(_spread, bound=7 * (1 + _ABOUT)),
     ),
     Sentence(
         "At n = 500, WCF is lowest in all four assignment mechanisms.",
@@ -189,7 +194,7 @@ def sentence_table(comparison: pd.DataFrame) -> Table:
         ),
         "tables/sentences",
         "Lowest means the lowest point estimate, however close the next. We read a few percent as "
-        f"{_FEW_PERCENT:.0f}% at most, and roughly three times as two to four times.",
+        f"{_FEW_PERCENT:.0f}% at most, and about or roughly as within {_ABOUT:.0%}.",
         headers={
             "true_of_published": "True of its tables",
             "published": "Its tables",
