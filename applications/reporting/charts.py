@@ -62,8 +62,7 @@ class Chart:
         if (engine := self.figure.get_layout_engine()) is not None:
             self.figure.set_dpi(matplotlib.rcParams["savefig.dpi"])
             engine.execute(self.figure)
-            plain = {"figure.autolayout": False, "figure.constrained_layout.use": False}
-            with matplotlib.rc_context(plain):
+            with matplotlib.rc_context({"figure.constrained_layout.use": False}):
                 self.figure.set_layout_engine(None)
 
 
