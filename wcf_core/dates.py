@@ -32,8 +32,14 @@ def as_dates(texts: pd.Series, name: object, order: str | None = None) -> pd.Ser
             texts[rows], format="mixed", dayfirst=first, errors="coerce", utc=True
         )
         dates[rows] = read.dt.tz_localize(None).dt.floor("us")
-    if dates.isna().any():
-        return None
+    if (left := dates.isna()).any():
+        # pandas 2 parses in nanoseconds, which reach only the years 1677 to 2262.
+        if not matches(texts[left], r"\d{4}-\d\d-\d\d(?:[ T][\d:.]+)?").all():
+            return None
+        try:
+            dates[left] = texts[left].to_numpy(object).astype("datetime64[us]")
+        except ValueError:
+            return None
     if (short := matches(texts, _SHORT_YEAR)).any():
         dates = dates.mask(short & (dates > pd.Timestamp.now()), dates - pd.DateOffset(years=100))
         warn(
